@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo lab test export notebooks bench-setup
+
+demo: .venv/has-base  ## keep 5 % of a photograph and get it back
+	$(BIN)/inpaint-lit demo -o demo
+
+lab: .venv/has-lab  ## open the course
+	$(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs
+
+test: .venv/has-dev  ## lint, types, every notebook, and pytest (which checks the export)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q tests/test_project.py
+	$(BIN)/nbdev-test --n-workers 2
+	$(BIN)/pytest -q --ignore tests/test_project.py
+
+export: .venv/has-dev  ## write the package from the notebooks
+	$(BIN)/ruff format -q .
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+notebooks: export  ## run every notebook and save its outputs, one at a time for honest timings
+	$(BIN)/nbdev-test --save --n-workers 0
+	$(BIN)/nbdev-clean
+
+bench-setup: .venv/has-bench  ## install the peers that benchmarks/ compares with
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-base: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+.venv/has-%: settings.ini | $(BIN)/python
+	$(BIN)/python -m pip install -q -e '.[$*]'
+	touch $@

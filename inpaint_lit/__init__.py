@@ -1,0 +1,51 @@
+"""Image inpainting and inpainting-based compression.
+
+Names load on first use, so importing the package starts neither NumPy nor Numba.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from .api.inpainting import inpaint as inpaint
+    from .api.optimization import exchange_pixels as exchange_pixels
+    from .api.optimization import optimize_mask as optimize_mask
+    from .api.optimization import optimize_values as optimize_values
+    from .core.errors import ConvergenceWarning as ConvergenceWarning
+    from .core.errors import FormatError as FormatError
+    from .core.errors import InputError as InputError
+    from .core.files import read_image as read_image
+    from .core.files import read_mask as read_mask
+    from .core.files import write_image as write_image
+    from .core.metrics import mse as mse
+    from .core.metrics import psnr as psnr
+    from .core.metrics import ssim as ssim
+    from .core.samples import sample as sample
+    from .operators.diffusion import solve_diffusion as solve_diffusion
+    from .tonal.fitting import fit_values as fit_values
+
+_MODULES = {
+    "api.inpainting": ["inpaint"],
+    "api.optimization": ["exchange_pixels", "optimize_mask", "optimize_values"],
+    "core.errors": ["ConvergenceWarning", "FormatError", "InputError"],
+    "core.files": ["read_image", "read_mask", "write_image"],
+    "core.metrics": ["mse", "psnr", "ssim"],
+    "core.samples": ["sample"],
+    "operators.diffusion": ["solve_diffusion"],
+    "tonal.fitting": ["fit_values"],
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
