@@ -8,11 +8,10 @@ from __future__ import annotations
 import warnings
 from typing import Any
 
-from ..operators.protocol import Operator, _as_operator
-
 from ..core._arrays import MAX_PIXELS, Image, ImageLike, as_image, check_options, choose
 from ..core._masks import known_pixels
 from ..core.errors import InputError
+from ..operators.protocol import Operator, _as_operator
 
 # %% auto #0
 __all__ = ['inpaint']
@@ -23,7 +22,7 @@ def _check_backend(backend: str) -> None:
     if backend == "gpu":
         raise InputError("this version has no GPU back end; use backend='auto' or 'cpu'")
 
-# %% ../../nbs/8_api/01_inpainting.ipynb #a19b43bd
+# %% ../../nbs/8_api/01_inpainting.ipynb #e0580deb
 def inpaint(
     image: ImageLike,
     *,
@@ -53,6 +52,8 @@ def inpaint(
     A new array with the shape and dtype of `image`.
     """
     _check_backend(backend)
+    if "mask" in options:
+        raise InputError("say what the mask marks: pass it as known= or as holes=")
     image, function = as_image(image, max_pixels=max_pixels), _as_operator(method, "method")
     mask = known_pixels(image, known, holes)
     if known is None and holes is None and mask.all():

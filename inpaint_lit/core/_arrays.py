@@ -113,7 +113,7 @@ def channels(image: Image) -> Array:
     """A view of shape (H, W, C), so that grey needs no code of its own."""
     return image.reshape(*image.shape[:2], -1)
 
-# %% ../../nbs/0_core/03_arrays.ipynb #d83263bf
+# %% ../../nbs/0_core/03_arrays.ipynb #7f45fd45
 def grey_level(values: Array) -> tuple[float, float]:
     """The smallest value and the size of one grey level (1 for constant data)."""
     low, high = float(values.min()), float(values.max())
@@ -135,7 +135,7 @@ def cast(values: Array, dtype: DTypeLike) -> Array:
     dtype = np.dtype(dtype)
     if dtype.kind == "f" or values.dtype == dtype:
         return values.astype(dtype, copy=False)
-    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype.str).min, np.iinfo(dtype.str).max)
     # The largest 64-bit integers round up as floats, and would wrap after all.
     top = float(high) if float(high) == high else np.nextafter(float(high), 0)
     rounded: Array = np.clip(np.rint(values, dtype=np.float64), low, top)

@@ -107,7 +107,7 @@ def _as_integers(image: Image, extension: str) -> Image:
     pixels = cast(image * 255.0 if peak == 1 else image, np.uint16 if peak > 255 else np.uint8)
     return pixels.reshape(image.shape[:2]) if count == 1 else pixels
 
-# %% ../../nbs/0_core/07_files.ipynb #ca03f71b
+# %% ../../nbs/0_core/07_files.ipynb #dcef5674
 def _file_bytes(image: Image, extension: str) -> bytes:
     file = io.BytesIO()
     if extension == ".npy":
@@ -127,7 +127,10 @@ def _file_bytes(image: Image, extension: str) -> bytes:
     else:
         pixels, name = _as_integers(image, extension), _INTEGER_FORMATS[extension][0]
         if pixels.dtype == np.uint8:
-            options = {"JPEG": {"quality": 95}, "WEBP": {"lossless": True, "exact": True}}
+            options: dict[str, dict[str, object]] = {
+                "JPEG": {"quality": 95},
+                "WEBP": {"lossless": True, "exact": True},
+            }
             PIL.Image.fromarray(pixels).save(file, name, **options.get(name, {}))
         elif name == "PNG":
             import imagecodecs

@@ -24,14 +24,14 @@ from .errors import InputError
 # %% auto #0
 __all__ = ['mse', 'psnr', 'ssim']
 
-# %% ../../nbs/0_core/01_metrics.ipynb #c01cd51c
+# %% ../../nbs/0_core/01_metrics.ipynb #c3ae19b4
 @summing_kernel
 def _squared_distance(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(len(a)):
         difference = np.float64(a[i]) - np.float64(b[i])
         total += difference * difference
-    return total
+    return float(total)
 
 # %% ../../nbs/0_core/01_metrics.ipynb #f8b9fd7e
 def _pair(a: ImageLike, b: ImageLike) -> tuple[Image, Image]:

@@ -6,11 +6,11 @@
 from __future__ import annotations
 
 import numpy as np
-from ._triangulation import paint
 
 from ._arrays import Array, ImageLike, Mask
 from ._kernels import in_bands, inner_kernel, kernel
 from ._masks import as_mask
+from ._triangulation import paint
 from .errors import InputError
 
 # %% auto #0

@@ -60,7 +60,7 @@ def _coarsen(known: Mask) -> list[_Level]:
         into_diagonal(level.diagonal, level.width, level is levels[0])
     return levels
 
-# %% ../../nbs/2_operators/02_multigrid.ipynb #86d2dbf2
+# %% ../../nbs/2_operators/02_multigrid.ipynb #503e5ae6
 class _DirectSolver:
     """Banded Cholesky for a grid with one short side."""
 
@@ -80,9 +80,9 @@ class _DirectSolver:
         from scipy.linalg import cho_solve_banded
 
         plane, r = _plane_and_residual(self.diagonal, u, b)
-        order = "C" if self.tall else "F"
-        e = cho_solve_banded(self.factor, r.ravel(order), check_finite=False)  # type: ignore[call-overload]
-        u[:] = split(plane + e.reshape(r.shape, order=order))
+        r = r if self.tall else r.T
+        e = cho_solve_banded(self.factor, r.ravel(), check_finite=False).reshape(r.shape)
+        u[:] = split(plane + (e if self.tall else e.T))
 
 
 def _plane_and_residual(

@@ -9,13 +9,13 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from ..core._triangulation import Triangulation
-from ..core.voronoi import voronoi_cells
-from ._target import Target, largest, mask_of, schedule
 
 from ..core._arrays import Array, Mask, positive, whole_number
 from ..core._kernels import kernel
 from ..core._progress import progress
+from ..core._triangulation import Triangulation
+from ..core.voronoi import voronoi_cells
+from ._target import Target, largest, mask_of, schedule
 
 # %% auto #0
 __all__ = ['worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'delaunay_mask', 'voronoi_mask']

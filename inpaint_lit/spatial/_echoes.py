@@ -23,9 +23,9 @@ from ..tonal.cgnr import _descend, _Inpainting
 # %% auto #0
 __all__ = ['echo_exchange']
 
-# %% ../../nbs/4_spatial/05_echoes.ipynb #06614f78
+# %% ../../nbs/4_spatial/05_echoes.ipynb #97aa8fb2
 _Box = tuple[int, int, int, int]  # top, bottom, left, right
-_FARTHEST, _DECAYS = 40, 3.0
+_FARTHEST, _DECAYS = 40, 1.5
 
 
 @inner_kernel
@@ -61,7 +61,7 @@ def _echo(known: Array, box: _Box, y: int, x: int, work: Array) -> None:
         centre[0] -= left == 0 and not marks[0]
         centre[stride - 2] -= right == width and not marks[stride - 2]
     work[_RESIDUAL, (y - top + 1) * stride + x - left] = 1
-    _local_cg(work, bottom - top, stride, 3e-3 / ((bottom - top) * stride))
+    _local_cg(work, bottom - top, stride, 0.2 / ((bottom - top) * stride))
 
 # %% ../../nbs/4_spatial/05_echoes.ipynb #e0ab71e1
 @summing_kernel

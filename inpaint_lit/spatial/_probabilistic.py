@@ -9,11 +9,11 @@ import math
 from typing import TypeAlias
 
 import numpy as np
-from ._target import Target, error_map, largest, random_mask, schedule
 
 from ..core._arrays import Mask, positive, whole_number
 from ..core._kernels import run_all
 from ..core._progress import progress
+from ._target import Target, error_map, largest, random_mask, schedule
 
 # %% auto #0
 __all__ = ['sparsified_mask', 'densified_mask', 'windowed_exchange']

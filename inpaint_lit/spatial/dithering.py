@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import numpy as np
-from ._target import Target, largest, mask_of, random_mask, schedule
 
 from inpaint_lit.core._arrays import (
     Array,
@@ -21,6 +20,7 @@ from ..core._kernels import kernel
 from ..core._masks import as_mask
 from ..core._progress import progress
 from ..core.errors import InputError
+from ._target import Target, largest, mask_of, random_mask, schedule
 
 # %% auto #0
 __all__ = ['dither']

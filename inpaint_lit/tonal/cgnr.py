@@ -71,7 +71,7 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
 
     return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #ccb037c3
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #57bac427
 def _descend(
     B: _Inpainting,
     f: Array,
@@ -104,6 +104,7 @@ def _descend(
         g += alpha * p
         add_scaled(r, -alpha, q)
         errors.append(dot(r, r) / B.known.size)
-        if errors[-2] - errors[-1] <= tolerance * errors[-2]:
+        # This is the fall in MSE, without the rounding error of subtracting two of them.
+        if alpha**2 * curvature / B.known.size <= tolerance * errors[-2]:
             return r, errors, True
     return r, errors, False

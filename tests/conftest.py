@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import PIL.Image
+import pytest
+
+import inpaint_lit as il
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("INPAINT_LIT_DATA", "")
+    if not folder or not Path(folder, "kodak").is_dir():
+        pytest.skip("set INPAINT_LIT_DATA to the folder of public test images")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def grey(data):
+    def read(name):
+        (path,) = data.glob(f"*/{name}.png")
+        return np.array(PIL.Image.open(path).convert("L"))
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def kodak(grey):
+    return [grey(f"kodim{number:02}") for number in range(1, 24, 2)]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def photo():
+    return il.sample("camera")[100:147, 200:261].copy()
+
+
+@pytest.fixture
+def colour_photo():
+    return il.sample("astronaut")[80:127, 180:241].copy()

@@ -1,0 +1,140 @@
+"""The rows of the input table that concern files."""
+
+import struct
+import zlib
+
+import numpy as np
+import PIL.Image
+import png
+import pytest
+
+import inpaint_lit as il
+
+
+def read_with_pypng(path):
+    width, height, rows, info = png.Reader(bytes=path.read_bytes()).read()
+    pixels = np.array([list(row) for row in rows]).reshape(height, width, -1)
+    if info.get("palette") and pixels.shape[2] == 1:
+        return np.array(info["palette"], np.uint8)[pixels[..., 0]]
+    top, dtype = (65535, np.uint16) if info["bitdepth"] == 16 else (255, np.uint8)
+    scaled = pixels * top // (2 ** info["bitdepth"] - 1)
+    if "transparent" in info:
+        scaled = np.dstack([scaled, top * (pixels != info["transparent"]).any(axis=2)])
+    return (scaled[..., 0] if scaled.shape[2] == 1 else scaled).astype(dtype)
+
+
+def test_pngsuite(data):
+    paths = sorted(data.glob("formats/pngsuite/**/*.png"))
+    assert len(paths) == 161
+    for path in paths:
+        np.testing.assert_array_equal(
+            il.read_image(path), read_with_pypng(path), path.name, strict=True
+        )
+
+
+def test_exif_files_show_one_upright_scene(data):
+    images = [il.read_image(path) for path in sorted(data.glob("formats/exif-orientation/*.jpg"))]
+    assert len(images) == 8
+    assert all(il.psnr(images[0], image) > 20 for image in images)
+
+
+@pytest.mark.parametrize("extension", ["png", "tif", "webp"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_orientation(tmp_path, colour_photo, extension, orientation):
+    turn = {2: 0, 3: 3, 4: 1, 5: 5, 6: 2, 7: 6, 8: 4}.get(orientation)
+    picture, exif = PIL.Image.fromarray(colour_photo), PIL.Image.Exif()
+    exif[274] = orientation
+    stored = picture if turn is None else picture.transpose(turn)
+    stored.save(tmp_path / f"a.{extension}", exif=exif, lossless=True)
+    assert np.array_equal(il.read_image(tmp_path / f"a.{extension}"), colour_photo)
+
+
+ROUND_TRIPS = [
+    *((extension, "u1", 3) for extension in ("png", "tif", "bmp", "webp", "ppm", "npy")),
+    *((extension, "u2", n) for extension in ("png", "tif", "pnm", "npy") for n in (1, 3)),
+    *(("png", dtype, n) for dtype in ("u1", "u2") for n in (2, 4)),
+    *(("tif", dtype, n) for dtype in ("f4", "f8", "i2") for n in (1, 2, 3, 4)),
+    ("pgm", "u1", 1),
+]
+
+
+@pytest.mark.parametrize(("extension", "dtype", "channels"), ROUND_TRIPS)
+def test_read_by_content_in_full_depth(tmp_path, rng, extension, dtype, channels):
+    image = (
+        (rng.random((7, 9, channels)) * (255 if dtype == "u1" else 30000)).astype(dtype).squeeze()
+    )
+    path = tmp_path / f"café au lait.{extension.upper()}"
+    il.write_image(path, image)
+    np.testing.assert_array_equal(
+        il.read_image(path.rename(tmp_path / "x.jpg")), image, strict=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("mode", "extension"),
+    [("P", "png"), ("P", "bmp"), ("1", "tif"), ("CMYK", "jpg"), ("CMYK", "tif")],
+)
+def test_what_a_viewer_shows(tmp_path, colour_photo, mode, extension):
+    path = tmp_path / f"a.{extension}"
+    PIL.Image.fromarray(colour_photo).convert(mode).save(path)
+    with PIL.Image.open(path) as picture:
+        assert np.array_equal(il.read_image(path), picture.convert("L" if mode == "1" else "RGB"))
+
+
+def painted_masks(marked):
+    ink = marked[..., None]
+    yield "plain.png", marked
+    yield "ones.png", marked.astype(np.uint8)
+    yield "deep.png", marked.astype(np.uint16) * 65535
+    yield "ringing.jpg", marked
+    yield "video.png", np.where(marked, 235, 16).astype(np.uint8)
+    yield "red.png", (ink * [255, 0, 0]).astype(np.uint8)
+    yield "black on clear.png", (ink * [0, 0, 0, 255]).astype(np.uint8)
+    yield "opaque.png", np.where(ink, 255, [0, 0, 0, 255]).astype(np.uint8)
+    yield "soft.png", (marked * 160 + np.roll(marked, 1, 1) * 95).astype(np.uint8)
+
+
+def test_masks_are_read_as_meant(tmp_path):
+    marked = np.hypot(*(np.indices((40, 50)) - 20)) < 11
+    for name, picture in painted_masks(marked):
+        il.write_image(tmp_path / name, picture)
+        assert np.array_equal(il.read_mask(tmp_path / name), marked), name
+
+
+def test_a_huge_picture_is_refused_from_its_header(tmp_path):
+    header = b"IHDR" + struct.pack(">IIBBBBB", 20000, 20000, 8, 0, 0, 0, 0)
+    chunk = struct.pack(">I", 13) + header + struct.pack(">I", zlib.crc32(header))
+    (tmp_path / "a").write_bytes(b"\x89PNG\r\n\x1a\n" + chunk)
+    (tmp_path / "b").write_bytes(b"P5 20000 20000 255\n")
+    for name in "ab":
+        with pytest.raises(il.InputError, match="max_pixels"):
+            il.read_image(tmp_path / name)
+    with pytest.raises(il.FormatError, match="cut short"):
+        il.read_image(tmp_path / "a", max_pixels=2**29)
+
+
+@pytest.mark.parametrize("extension", ["png", "jpg", "tif", "bmp", "webp", "ppm", "npy"])
+def test_a_cut_file_is_a_format_error(tmp_path, colour_photo, extension):
+    path = tmp_path / f"a.{extension}"
+    il.write_image(path, colour_photo)
+    whole = path.read_bytes()
+    for length in (0, 10, len(whole) // 2):
+        path.write_bytes(whole[:length])
+        with pytest.raises(il.FormatError):
+            il.read_image(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "image", "cause"),
+    [
+        ("a.jpg", np.zeros((2, 2), np.uint16), "16 bits"),
+        ("a.jpg", np.zeros((2, 2, 4), np.uint8), "4 channels"),
+        ("a.png", np.full((2, 2), np.nan), "NaN"),
+        ("a.xyz", np.zeros((2, 2)), r"\.png"),
+    ],
+)
+def test_a_refused_write_keeps_the_old_file(tmp_path, name, image, cause):
+    (tmp_path / name).write_bytes(b"old")
+    with pytest.raises(il.InputError, match=cause):
+        il.write_image(tmp_path / name, image)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]

@@ -1,0 +1,82 @@
+"""Diffusion solvers against a direct solve of the paper's unsymmetric system."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numba
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+import inpaint_lit as il
+from inpaint_lit.operators.diffusion import _SOLVERS
+
+
+def reference(image, known):
+    index = np.arange(known.size).reshape(known.shape)
+    one = np.append(index[:, :-1], index[:-1])
+    other = np.append(index[:, 1:], index[1:])
+    edges = sparse.coo_matrix((np.ones(len(one)), (one, other)), (known.size,) * 2)
+    L, c = sparse.csgraph.laplacian(edges + edges.T), known.ravel() * 1.0
+    system = sparse.diags(c) + sparse.diags(1 - c) @ L
+    return spsolve(system.tocsc(), c * image.ravel()).reshape(known.shape)
+
+
+def sprinkled(density):
+    return lambda image, y, x: np.random.default_rng(1).random(image.shape) < density
+
+
+MASKS = {
+    "half": sprinkled(0.5),
+    "5 %": sprinkled(0.05),
+    "0.1 %": sprinkled(0.001),
+    "optimised": lambda image, y, x: il.optimize_mask(image, density=0.04),
+    "huge hole": lambda image, y, x: (y < 1) | (x < 2),
+    "two pixels": lambda image, y, x: np.isin(y * x.shape[1] + x, [image.argmin(), image.argmax()]),
+    "walls": lambda image, y, x: (x % 23 == 5) & ((y + 9 * x) % 97 > 3),
+}
+
+
+@cache
+def case(name, shape):
+    image = il.sample("camera")[60 : 60 + shape[0], : shape[1]].astype(float)
+    known = MASKS[name](image, *np.indices(shape))
+    return image, known, reference(image, known)
+
+
+@pytest.mark.parametrize("solver", _SOLVERS)
+@pytest.mark.parametrize("shape", [(256, 256), (201, 333), (19, 511)])
+@pytest.mark.parametrize("mask", MASKS)
+def test_default_accuracy(mask, shape, solver):
+    image, known, exact = case(mask, shape)
+    result = il.inpaint(image, known=known, solver=solver)
+    assert il.mse(result, exact) ** 0.5 < 0.05
+    assert np.array_equal(result[known], image[known])
+
+
+@pytest.mark.parametrize("solver", ["cg", "multigrid", "oras"])
+def test_history_tolerance_and_warning(solver):
+    image, known, exact = case("0.1 %", (201, 333))
+    tight = il.solve_diffusion(image, known=known, solver=solver, tolerance=1e-3)
+    assert tight.converged and il.mse(tight.image, exact) ** 0.5 < 1e-3
+    assert tight.residuals[-1] < tight.residuals[0] / 100
+    with pytest.warns(il.ConvergenceWarning, match="max_iterations"):
+        cut = il.solve_diffusion(image, known=known, solver=solver, max_iterations=1)
+    assert not cut.converged and len(cut.residuals) == 1
+
+
+def test_threads_do_not_change_a_result(monkeypatch):
+    image = il.sample("camera")
+
+    def work(_=None):
+        known = il.optimize_mask(image, rounds=4, exchange_cycles=1, density=0.02)
+        values = il.optimize_values(image, known=known)
+        return values.tobytes() + il.inpaint(values, known=known, solver="oras").tobytes()
+
+    with ThreadPoolExecutor(2) as callers:
+        results = set(callers.map(work, range(2)))
+    for count in (1, 5):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+        results.add(work())
+    assert len(results) == 1
