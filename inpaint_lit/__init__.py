@@ -7,7 +7,10 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
+    from .api.file_info import file_info as file_info
     from .api.inpainting import inpaint as inpaint
+    from .api.mask_files import decode_mask as decode_mask
+    from .api.mask_files import encode_mask as encode_mask
     from .api.optimization import exchange_pixels as exchange_pixels
     from .api.optimization import optimize_mask as optimize_mask
     from .api.optimization import optimize_values as optimize_values
@@ -25,7 +28,9 @@ if _TYPE_CHECKING:
     from .tonal.fitting import fit_values as fit_values
 
 _MODULES = {
+    "api.file_info": ["file_info"],
     "api.inpainting": ["inpaint"],
+    "api.mask_files": ["decode_mask", "encode_mask"],
     "api.optimization": ["exchange_pixels", "optimize_mask", "optimize_values"],
     "core.errors": ["ConvergenceWarning", "FormatError", "InputError"],
     "core.files": ["read_image", "read_mask", "write_image"],

@@ -60,12 +60,21 @@ def test_what_optimize_writes_is_enough_to_reconstruct(capsys, name):
     assert il.psnr(il.read_image(name), again) == result["psnr_db"]["optimised_values"]
 
 
+def test_info(capsys):
+    Path("mask.ilit").write_bytes(il.encode_mask(np.eye(4, 6), coder="bpaq-m"))
+    result = run(capsys, "info mask.ilit")
+    assert (result["coder"], result["height"], result["width"]) == ("bpaq-m", 4, 6)
+    assert result["bytes"] == Path("mask.ilit").stat().st_size
+
+
 def test_json_has_no_infinity(capsys):
     assert run(capsys, "optimize photo.png --density 1 -o a")["psnr_db"]["true_values"] is None
 
 
 MISTAKES = {
     "": "COMMAND",
+    "info photo.png": "not an .ilit file",
+    "info gone.ilit": "cannot open",
     "inpaint photo.png -o out.png": "--holes",
     "inpaint photo.png --holes holes.png --known holes.png -o out.png": "not allowed",
     "inpaint gone.png --holes holes.png -o out.png": "gone.png",

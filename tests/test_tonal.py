@@ -17,7 +17,7 @@ def dense_matrix(known):
 @pytest.mark.parametrize("shape", [(47, 61), (40, 40), (1, 90), (90, 1), (5, 6)])
 def test_matrix_and_transpose(rng, shape):
     known = rng.random(shape) < 0.08
-    B, dense = inpainting_matrix(known), dense_matrix(known)
+    B, dense = inpainting_matrix(known, tolerance=1e-6), dense_matrix(known)
     g, r = rng.normal(size=known.sum()), rng.normal(size=known.size)
     assert np.allclose(B @ g, dense @ g, atol=1e-3) and np.allclose(B.T @ r, dense.T @ r, atol=1e-3)
     assert (B @ g) @ r == pytest.approx(g @ (B.T @ r), rel=1e-4)
@@ -29,7 +29,7 @@ def test_values_match_least_squares(solver, start):
     image = il.sample("astronaut")[80:150, 170:245]
     known = il.optimize_mask(image, density=0.03)
     best = np.linalg.lstsq(dense_matrix(known), image.reshape(-1, 3))[0]
-    values = il.optimize_values(image, known=known, solver=solver, start=start, tolerance=1e-9)
+    values = il.optimize_values(image, known=known, solver=solver, start=start, tolerance=1e-12)
     assert np.abs(values[known] - best).max() < 0.1 and not values[~known].any()
 
 

@@ -23,7 +23,7 @@ from ..core.errors import FormatError, InputError
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/9_cli/01_main.ipynb #60272367
+# %% ../../nbs/9_cli/01_main.ipynb #4bbcfc57
 # option: (module, table) that holds its choices
 _TABLES = {
     "operators": ("operators.protocol", "_OPERATORS"),
@@ -51,13 +51,13 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
     )
     command.set_defaults(module=module)
     command.add_argument("--json", action="store_true", help="print the result as JSON")
-    if name != "demo":
+    if name not in ("demo", "info"):
         command.add_argument(
             "--max-pixels", type=int, default=2**28, metavar="N", help="refuse larger pictures"
         )
     return command
 
-# %% ../../nbs/9_cli/01_main.ipynb #e1471c29
+# %% ../../nbs/9_cli/01_main.ipynb #d500931e
 def _add_inpainting_commands(commands: Any) -> None:
     demo = _add_command(
         commands, "demo", "_demo", "Keep a twentieth of a photograph and get it back."
@@ -83,6 +83,11 @@ def _add_inpainting_commands(commands: Any) -> None:
     optimize.add_argument("--seed", type=int, default=0)
 
 
+def _add_file_commands(commands: Any) -> None:
+    info = _add_command(commands, "info", "_files", "Check an .ilit file and describe it.")
+    info.add_argument("file", type=Path)
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         "inpaint-lit",
@@ -92,6 +97,7 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="version", version=str(il.__version__))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_inpainting_commands(commands)
+    _add_file_commands(commands)
     return parser
 
 # %% ../../nbs/9_cli/01_main.ipynb #bca0c531

@@ -19,7 +19,8 @@ from .errors import InputError
 
 # %% auto #0
 __all__ = ['Array', 'Image', 'Mask', 'ImageLike', 'Seed', 'MAX_PIXELS', 'choose', 'whole_number', 'positive', 'check_options',
-           'generator', 'check_size', 'as_image', 'require_finite', 'channels', 'grey_level', 'white', 'cast']
+           'generator', 'as_bytes', 'as_symbols', 'check_size', 'as_image', 'require_finite', 'channels', 'grey_level',
+           'white', 'cast']
 
 # %% ../../nbs/0_core/03_arrays.ipynb #e4d15863
 Array: TypeAlias = NDArray[Any]
@@ -31,7 +32,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 MAX_PIXELS = 2**28
 _T = TypeVar("_T")
 
-# %% ../../nbs/0_core/03_arrays.ipynb #f296c621
+# %% ../../nbs/0_core/03_arrays.ipynb #e80458a7
 def choose(what: str, name: object, table: Mapping[str, _T]) -> _T:
     """Look `name` up, or list the valid choices."""
     if not isinstance(name, str) or name not in table:
@@ -39,10 +40,15 @@ def choose(what: str, name: object, table: Mapping[str, _T]) -> _T:
     return table[name]
 
 
-def whole_number(what: str, value: object, least: int = 0) -> int:
-    """`value` as an int of at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+def whole_number(what: str, value: object, least: int = 0, most: float = math.inf) -> int:
+    """`value` as an int from `least` to `most`."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        wanted = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise InputError(f"{what} must be a whole number {wanted}, not {value!r}")
     return int(value)
 
 
@@ -70,6 +76,25 @@ def generator(seed: Seed) -> np.random.Generator:
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     return np.random.default_rng(whole_number("seed", seed))
+
+# %% ../../nbs/0_core/03_arrays.ipynb #e5587032
+def as_bytes(data: object) -> bytes:
+    """Any bytes-like object as bytes."""
+    if not isinstance(data, bytes | bytearray | memoryview):
+        hint = "; read a file with Path(name).read_bytes()" * isinstance(data, str | os.PathLike)
+        raise InputError(f"the data must be bytes, not {type(data).__name__}{hint}")
+    return bytes(data)
+
+
+def as_symbols(symbols: object, alphabet: int, what: str = "symbols") -> Array:
+    """A new int64 vector of numbers in `range(alphabet)`."""
+    array, alphabet = np.asarray(symbols), whole_number("alphabet", alphabet, 1)
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "bui"):
+        raise InputError(f"{what} must be a list of whole numbers, not {array.shape} {array.dtype}")
+    if array.size and not 0 <= array.min() <= array.max() < alphabet:
+        found = f"{array.min()} to {array.max()}"
+        raise InputError(f"{what} must lie between 0 and {alphabet - 1}, not {found}")
+    return array.astype(np.int64)
 
 # %% ../../nbs/0_core/03_arrays.ipynb #f1f69140
 def check_size(height: int, width: int, max_pixels: int | None) -> None:

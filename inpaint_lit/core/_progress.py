@@ -14,11 +14,12 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 # %% auto #0
-__all__ = ['silence', 'progress', 'interruptible']
+__all__ = ['silence', 'as_helper', 'progress', 'interruptible']
 
-# %% ../../nbs/0_core/09_progress.ipynb #dab8e4f0
+# %% ../../nbs/0_core/09_progress.ipynb #faffb5de
 _T = TypeVar("_T")
 _silent = ContextVar("_silent", default=False)
+_abandoned: ContextVar[threading.Event | None] = ContextVar("_abandoned", default=None)
 
 
 @contextmanager
@@ -32,16 +33,29 @@ def silence() -> Iterator[None]:
         _silent.set(before)
 
 
+def as_helper(abandoned: threading.Event, task: Callable[..., _T], *arguments: object) -> _T:
+    """Run a task for another thread: with no bars, and ending early if it is `abandoned`."""
+    token = _abandoned.set(abandoned)
+    try:
+        return task(*arguments)
+    finally:
+        _abandoned.reset(token)
+
+
 def progress(steps: Iterable[_T], label: str) -> Iterator[_T]:
     """Iterate with a bar if somebody is watching. Of nested loops, the outermost has it."""
-    in_notebook = "ipykernel" in sys.modules
-    if _silent.get() or not (in_notebook or (sys.stderr and sys.stderr.isatty())):
-        yield from steps
-        return
-    from tqdm import tqdm
+    watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    abandoned = _abandoned.get()
+    if watched and not (_silent.get() or abandoned):
+        from tqdm import tqdm
 
-    with tqdm(steps, desc=label, delay=1, leave=False) as bar, silence():
-        yield from bar
+        with tqdm(steps, desc=label, delay=1, leave=False) as bar, silence():
+            yield from bar
+        return
+    for step in steps:
+        if abandoned and abandoned.is_set():  # Ctrl-C reaches only the main thread
+            raise KeyboardInterrupt
+        yield step
 
 # %% ../../nbs/0_core/09_progress.ipynb #887ebeed
 def interruptible(work: Callable[[], _T]) -> _T:

@@ -61,23 +61,29 @@ def load(problem: Problem) -> Array:
     in_bands(_load_rows, height, height * width, *arguments)
     return grids
 
-# %% ../../nbs/2_operators/08_layout.ipynb #18c7c657
+# %% ../../nbs/2_operators/08_layout.ipynb #89a02005
 @kernel
 def _store_rows(
     grids: Array, pixels: Array, known: Array, scale: Array, out: Array, start: int, stop: int
 ) -> None:
     level, middle, low, high, rounding = scale[0], scale[1], scale[2], scale[3], scale[4]
     width, count = out.shape[1:]
-    line = np.empty(width + 1, out.dtype)
+    lines = np.empty((count, width + 1), out.dtype)
     for y in range(start, stop):
         for c in range(count):
-            even, odd = grids[c, y + 1, 0, 1:], grids[c, y + 1, 1, 1:]
+            even, odd, line = grids[c, y + 1, 0, 1:], grids[c, y + 1, 1, 1:], lines[c]
             for i in range(len(even) - 1):
                 line[2 * i] = min(max(even[i] * level + middle, low), high) + rounding
                 line[2 * i + 1] = min(max(odd[i] * level + middle, low), high) + rounding
-            target = out[y, :, c]
+        target = out[y].reshape(-1)
+        if count == 3:  # a stride that the compiler knows can be vectorised
             for x in range(width):
-                target[x] = line[x]
+                target[3 * x], target[3 * x + 1] = lines[0, x], lines[1, x]
+                target[3 * x + 2] = lines[2, x]
+        else:
+            for c in range(count):
+                for x in range(width):
+                    out[y, x, c] = lines[c, x]
         for x in range(width):
             if known[y, x]:
                 for c in range(count):

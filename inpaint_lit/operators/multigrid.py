@@ -140,8 +140,8 @@ class _Multigrid:
             guess = level.u
         return guess
 
-# %% ../../nbs/2_operators/02_multigrid.ipynb #3adaa04b
-_SWEEPS = 4  # on the finest grid, between two coarse corrections
+# %% ../../nbs/2_operators/02_multigrid.ipynb #4e741b3b
+_SWEEPS = 3  # on the finest grid, between two coarse corrections
 _TYPICAL_RATE, _POOR_RATE = 0.3, 0.6
 
 

@@ -45,7 +45,7 @@ def laplacian_sample(target: Target, count: int, rng: np.random.Generator) -> Ar
     tickets = target.laplacian_magnitude() + np.float32(1e-3)
     return largest(tickets / (rng.standard_exponential(target.shape, np.float32) + 1e-12), count)
 
-# %% ../../nbs/4_spatial/02_delaunay.ipynb #5dcfa1dd
+# %% ../../nbs/4_spatial/02_delaunay.ipynb #f4cba798
 def densification_steps(
     target: Target, first: Array, sizes: list[int], cells: Callable[[Mask, Array], Array]
 ) -> Iterator[Mask]:
@@ -53,7 +53,8 @@ def densification_steps(
     known, new, count = mask_of(target.shape, first), first, len(first)
     for size in progress(sizes, "densifying"):
         while count < size:
-            new = worst_of_worst_cells(target.error(known), cells(known, new), known, size - count)
+            error = target.rough_error(known)
+            new = worst_of_worst_cells(error, cells(known, new), known, size - count)
             known.flat[new] = True
             count += len(new)
         yield known

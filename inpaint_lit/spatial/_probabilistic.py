@@ -18,7 +18,7 @@ from ._target import Target, error_map, largest, random_mask, schedule
 # %% auto #0
 __all__ = ['sparsified_mask', 'densified_mask', 'windowed_exchange']
 
-# %% ../../nbs/4_spatial/04_exchange.ipynb #32c5ba03
+# %% ../../nbs/4_spatial/04_exchange.ipynb #e6fb6c72
 def sparsified_mask(
     target: Target,
     count: int,
@@ -36,11 +36,11 @@ def sparsified_mask(
         pixels = np.flatnonzero(known)
         trial = rng.choice(pixels, min(math.ceil(tried * len(pixels)), len(pixels) - 1), False)
         known.flat[trial] = False
-        missed = largest(target.error(known).flat[trial], size - len(pixels) + len(trial))
+        missed = largest(target.rough_error(known).flat[trial], size - len(pixels) + len(trial))
         known.flat[trial[missed]] = True
     return known
 
-# %% ../../nbs/4_spatial/04_exchange.ipynb #84689975
+# %% ../../nbs/4_spatial/04_exchange.ipynb #db2ba15a
 def densified_mask(
     target: Target, count: int, rng: np.random.Generator, *, rounds: int = 100, candidates: int = 30
 ) -> Mask:
@@ -51,7 +51,7 @@ def densified_mask(
         free = np.flatnonzero(~known)
         wanted = size - (target.size - len(free))
         trial = rng.choice(free, min(candidates * wanted, len(free)), replace=False)
-        known.flat[trial[largest(target.error(known).flat[trial], wanted)]] = True
+        known.flat[trial[largest(target.rough_error(known).flat[trial], wanted)]] = True
     return known
 
 # %% ../../nbs/4_spatial/04_exchange.ipynb #508ea8a2

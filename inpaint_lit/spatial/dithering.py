@@ -75,11 +75,11 @@ def _analytic_mask(
     magnitude = target.laplacian_magnitude(positive("sigma", sigma, 1000)).astype(np.float64)
     return dither((magnitude / (magnitude.max() or 1)) ** positive("power", power), count)
 
-# %% ../../nbs/4_spatial/03_dithering.ipynb #89aed9d6
+# %% ../../nbs/4_spatial/03_dithering.ipynb #e6f180fb
 def _dbd_mask(target: Target, count: int, rng: np.random.Generator, *, rounds: int = 10) -> Mask:
     """Densification by dithering, in equal batches."""
     first, *sizes = schedule(count, whole_number("rounds", rounds, 1))
     known = random_mask(target, first, rng)
     for size in progress(sizes, "densifying"):
-        known |= dither(target.error(known), size - int(known.sum()), known=known)
+        known |= dither(target.rough_error(known), size - int(known.sum()), known=known)
     return known

@@ -1,0 +1,26 @@
+"""Decode every golden file, and encode the masks again. Run in a process of its own."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import inpaint_lit as il
+
+GOLDEN = Path(__file__).parent / "golden"
+
+
+def check(path):
+    data = path.read_bytes()
+    expected = il.read_mask(path.with_name("mask.png"))
+    assert np.array_equal(il.decode_mask(data), expected), path
+    if path.parent.name == f"v{il.file_info(il.encode_mask([[1]], coder='marwood'))['version']}":
+        coder = il.file_info(data)["coder"]
+        assert il.encode_mask(expected, coder=coder, printed="printed" in path.stem) == data, path
+
+
+if __name__ == "__main__":
+    paths = sorted(GOLDEN.glob("v*/*.ilit"))
+    for path in paths:
+        check(path)
+    sys.stdout.write(str(len(paths)))
