@@ -15,7 +15,7 @@ test: .venv/has-dev  ## lint, types, every notebook, and pytest (which checks th
 	$(BIN)/mypy
 	$(BIN)/pytest -q tests/test_project.py
 	$(BIN)/nbdev-test --n-workers 2
-	$(BIN)/pytest -q --ignore tests/test_project.py
+	$(BIN)/pytest -q -n 2 --ignore tests/test_project.py
 
 export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/ruff format -q .

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from .api.file_info import file_info as file_info
+    from .api.image_files import decode as decode
+    from .api.image_files import encode as encode
     from .api.inpainting import inpaint as inpaint
     from .api.mask_files import decode_mask as decode_mask
     from .api.mask_files import encode_mask as encode_mask
@@ -29,6 +31,7 @@ if _TYPE_CHECKING:
 
 _MODULES = {
     "api.file_info": ["file_info"],
+    "api.image_files": ["decode", "encode"],
     "api.inpainting": ["inpaint"],
     "api.mask_files": ["decode_mask", "encode_mask"],
     "api.optimization": ["exchange_pixels", "optimize_mask", "optimize_values"],

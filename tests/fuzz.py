@@ -2,6 +2,7 @@
 
 import dataclasses
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ def mutate(contents, rng):
     if kind == 0:
         return dataclasses.replace(contents, variant=int(rng.integers(16)))
     if kind == 1:
-        return dataclasses.replace(contents, codec=int(rng.integers(16)))
+        return dataclasses.replace(contents, codec=int(rng.integers(rng.choice([5, 16]))))
     if kind == 2:
         height, width = (int(2 ** rng.uniform(0, rng.choice([8, 8, 40]))) for _ in "hw")
         return dataclasses.replace(contents, height=height, width=width)
@@ -34,7 +35,7 @@ def mutate(contents, rng):
 def survives(contents):
     """Whether the file decodes. Anything but a right shape or a clean refusal raises."""
     try:
-        result = il.decode_mask(pack(contents), max_pixels=LIMIT)
+        result = (il.decode if contents.codec else il.decode_mask)(pack(contents), max_pixels=LIMIT)
     except il.FormatError:
         return False
     except il.InputError:
@@ -45,6 +46,7 @@ def survives(contents):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("error", RuntimeWarning)
     rng, refused = np.random.default_rng([int(seed) for seed in sys.argv[2:]] or 0), 0
     for path in sorted(Path(__file__).parent.glob("golden/v*/*.ilit")):
         for _ in range(int(sys.argv[1])):

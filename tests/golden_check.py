@@ -12,6 +12,15 @@ GOLDEN = Path(__file__).parent / "golden"
 
 def check(path):
     data = path.read_bytes()
+    if il.file_info(data)["content"] == "image":
+        # A wrong symbol would derail the entropy decoder, and with it many pixels.
+        expected, found = (
+            il.read_image(next(path.parent.glob(path.stem + ".[pn]*"))),
+            il.decode(data),
+        )
+        assert (found.shape, found.dtype) == (expected.shape, expected.dtype), path
+        assert np.abs(found - expected.astype(int)).max() <= 1, path
+        return
     expected = il.read_mask(path.with_name("mask.png"))
     assert np.array_equal(il.decode_mask(data), expected), path
     if path.parent.name == f"v{il.file_info(il.encode_mask([[1]], coder='marwood'))['version']}":

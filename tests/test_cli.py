@@ -67,12 +67,25 @@ def test_info(capsys):
     assert result["bytes"] == Path("mask.ilit").stat().st_size
 
 
+@pytest.mark.parametrize("name", ["photo.png", "deep.png"])
+def test_encode_and_decode(capsys, name):
+    result = run(capsys, f"encode {name} -o a.ilit --size 400 --codec rjip --effort 1")
+    assert result["bytes"] == Path("a.ilit").stat().st_size <= 400
+    assert run(capsys, "info a.ilit")["ratio"] == il.read_image(name).nbytes / result["bytes"]
+    run(capsys, "decode a.ilit -o back.png")
+    assert il.psnr(il.read_image(name), il.read_image("back.png")) == result["psnr_db"] > 20
+
+
 def test_json_has_no_infinity(capsys):
     assert run(capsys, "optimize photo.png --density 1 -o a")["psnr_db"]["true_values"] is None
 
 
 MISTAKES = {
     "": "COMMAND",
+    "encode photo.png -o a.ilit": "--ratio",
+    "encode photo.png -o a.ilit --size 3": "smallest possible size is 15 bytes",
+    "encode photo.png -o deep.png --size 300": "use .ilit",
+    "decode photo.png -o a.png": "not an .ilit file",
     "info photo.png": "not an .ilit file",
     "info gone.ilit": "cannot open",
     "inpaint photo.png -o out.png": "--holes",

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import inpaint_lit as il
+from inpaint_lit.api.image_files import _CODECS
 from inpaint_lit.entropy.masks import _MASK_CODERS
 
 HERE = Path(__file__).parent
@@ -32,6 +33,8 @@ def test_the_header_is_as_specified():
 def test_every_coder_has_a_golden_file():
     facts = [il.file_info(path.read_bytes()) for path in GOLDEN]
     assert {each.get("coder") for each in facts} >= set(_MASK_CODERS)
+    assert {each.get("codec") for each in facts} >= set(_CODECS)
+    assert {each.get("color") for each in facts} >= {"grey", "rgb", "luma", "vq"}
 
 
 @pytest.mark.parametrize(
@@ -70,7 +73,7 @@ def test_every_flipped_bit_is_noticed():
     ],
 )
 def test_bad_files_are_named(data, message):
-    for read in (il.decode_mask, il.file_info):
+    for read in (il.decode_mask, il.decode, il.file_info):
         with pytest.raises(il.FormatError, match=message):
             read(data)
 

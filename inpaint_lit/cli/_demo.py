@@ -10,23 +10,23 @@ from argparse import Namespace
 from typing import Any
 
 import numpy as np
-from ._outputs import make_folder
-from ..viz.poster import poster
 
 import inpaint_lit as il
+from ._outputs import make_folder
 from ..core._arrays import cast
+from ..viz.poster import poster
 
 # %% auto #0
 __all__ = ['demo']
 
-# %% ../../nbs/9_cli/04_demo.ipynb #68e398de
+# %% ../../nbs/9_cli/04_demo.ipynb #678c684c
 def demo(arguments: Namespace) -> dict[str, Any]:
     """Keep 5 % of a photograph, and report the PSNR of each stage."""
     make_folder(arguments.output)
     if sys.stderr.isatty():
         print("The first run compiles its kernels, which takes a while.", file=sys.stderr)
     image = il.sample("astronaut")
-    random, known = (il.optimize_mask(image, method=name) for name in ("random", "delaunay"))
+    random, known = il.optimize_mask(image, method="random"), il.optimize_mask(image, rounds=15)
     stages = {
         "random_mask": (image, random),
         "delaunay_mask": (image, known),

@@ -23,12 +23,13 @@ from ..core.errors import FormatError, InputError
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/9_cli/01_main.ipynb #4bbcfc57
+# %% ../../nbs/9_cli/01_main.ipynb #11efd96f
 # option: (module, table) that holds its choices
 _TABLES = {
     "operators": ("operators.protocol", "_OPERATORS"),
     "solvers": ("operators.diffusion", "_SOLVERS"),
     "masks": ("api.optimization", "_MASK_METHODS"),
+    "codecs": ("api.image_files", "_CODECS"),
 }
 
 
@@ -57,7 +58,7 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
         )
     return command
 
-# %% ../../nbs/9_cli/01_main.ipynb #d500931e
+# %% ../../nbs/9_cli/01_main.ipynb #bc7d31c4
 def _add_inpainting_commands(commands: Any) -> None:
     demo = _add_command(
         commands, "demo", "_demo", "Keep a twentieth of a photograph and get it back."
@@ -84,6 +85,22 @@ def _add_inpainting_commands(commands: Any) -> None:
 
 
 def _add_file_commands(commands: Any) -> None:
+    encode = _add_command(commands, "encode", "_files", "Compress an image to an .ilit file.")
+    encode.add_argument("image", type=Path)
+    encode.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.ilit")
+    goal = encode.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--ratio", type=float, help="raw bytes over file bytes")
+    goal.add_argument("--size", type=int, metavar="BYTES")
+    goal.add_argument("--bpp", type=float, help="bits for each pixel")
+    goal.add_argument("--split-error", type=float, metavar="MSE", help="for the tree codecs")
+    encode.add_argument("--codec", default="auto", help="codecs")
+    encode.add_argument("--color", default="luma", help="luma (default), rgb, or vq for rjip")
+    encode.add_argument("--effort", type=int, default=5, help="1 to 9 (default 5)")
+
+    decode = _add_command(commands, "decode", "_files", "Turn an .ilit file into an image.")
+    decode.add_argument("file", type=Path)
+    decode.add_argument("-o", "--output", type=Path, required=True, metavar="IMAGE")
+
     info = _add_command(commands, "info", "_files", "Check an .ilit file and describe it.")
     info.add_argument("file", type=Path)
 

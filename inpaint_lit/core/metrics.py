@@ -42,13 +42,13 @@ def _pair(a: ImageLike, b: ImageLike) -> tuple[Image, Image]:
         raise InputError("one image has 8 bits and the other 16; bring them to one scale first")
     return a, b
 
-# %% ../../nbs/0_core/01_metrics.ipynb #86e94730
+# %% ../../nbs/0_core/01_metrics.ipynb #42df1609
 def mse(a: ImageLike, b: ImageLike) -> float:
     """The mean squared error over all pixels and channels, on the images' own scale."""
     a, b = _pair(a, b)
     if a.dtype != b.dtype or a.dtype not in (np.uint8, np.float32):
         a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
-    error = float(_squared_distance(a.reshape(-1), b.reshape(-1))) / a.size
+    error: float = float(_squared_distance(a.reshape(-1), b.reshape(-1))) / a.size
     if not math.isfinite(error):
         raise InputError("the images hold NaN or infinite values; fill or crop those pixels first")
     return error

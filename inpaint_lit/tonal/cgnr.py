@@ -71,7 +71,7 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
 
     return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #57bac427
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #a284edf4
 def _descend(
     B: _Inpainting,
     f: Array,
@@ -93,7 +93,7 @@ def _descend(
     r, w = counted(np.subtract(f, r, out=r)), np.zeros_like(f)
     errors, p, old_s, before = [dot(r, r) / B.known.size], 0 * g, 0 * g, math.inf
     while len(errors) <= max_iterations:
-        accuracy = max(math.sqrt(tolerance * errors[-1]), 1e-3)
+        accuracy = max(math.sqrt(tolerance * errors[-1]), 1e-4)
         s = B.transpose(r, accuracy, w)
         z = precondition(s) if precondition else s / B.mass()
         p, old_s, before = z + max(np.sum(z * (s - old_s)) / before, 0) * p, s, np.sum(z * s)

@@ -17,7 +17,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..core._arrays import Array, Image, Mask, channels, white
 
 # %% auto #0
-__all__ = ['Picture', 'heat', 'kept', 'cells', 'mesh', 'show', 'plot', 'Table']
+__all__ = ['Picture', 'heat', 'kept', 'cells', 'mesh', 'blocks', 'cloud', 'show', 'plot', 'Table']
 
 # %% ../../nbs/9_viz/01_figures.ipynb #fd0786fc
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
@@ -47,7 +47,7 @@ class Picture:
         name, data = self.encoded()
         return {f"image/{name}": b64encode(data).decode()}
 
-# %% ../../nbs/9_viz/01_figures.ipynb #984160a8
+# %% ../../nbs/9_viz/01_figures.ipynb #ca473a50
 _Drawing = Callable[[Axes], object]
 
 
@@ -92,6 +92,31 @@ def mesh(image: Image, points: Array, triangles: Array) -> _Drawing:
         _draw_image(axes, 0.45 + 0.55 * image / white(image))
         axes.autoscale(False)
         axes.triplot(points[:, 1], points[:, 0], triangles, color=_COLOURS[0], linewidth=0.5)
+
+    return draw
+
+
+def blocks(image: Image, boxes: Array) -> _Drawing:
+    """A panel with rectangles over a paled image. `boxes` start with top, left, bottom, right."""
+
+    def draw(axes: Axes) -> None:
+        _draw_image(axes, 0.45 + 0.55 * image / white(image))
+        rows, columns = boxes[:, [0, 0, 2, 2, 0]], boxes[:, [1, 3, 3, 1, 1]]
+        axes.plot(columns.T, rows.T, color=_COLOURS[0], linewidth=0.4, scalex=False, scaley=False)
+
+    return draw
+
+
+def cloud(colours: Array, palette: Array, pair: tuple[int, int]) -> _Drawing:
+    """A panel with (N, 3) colours from 0 to 255 as dots over two channels, and a ringed palette."""
+
+    def draw(axes: Axes) -> None:
+        some = colours[:: len(colours) // 2500 + 1]
+        axes.scatter(some[:, pair[0]], some[:, pair[1]], 4, some / 255)
+        axes.scatter(
+            palette[:, pair[0]], palette[:, pair[1]], 70, palette.clip(0, 255) / 255, edgecolors="k"
+        )
+        axes.set(xlim=(-10, 265), ylim=(-10, 265), aspect=1, facecolor="#dde6ee")
 
     return draw
 

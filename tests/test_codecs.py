@@ -1,0 +1,129 @@
+"""Image codecs: budgets, depths, refusals, and the figures of the thesis."""
+
+import numba
+import numpy as np
+import PIL.Image
+import pytest
+
+import inpaint_lit as il
+from inpaint_lit.api.image_files import _CODECS
+from inpaint_lit.codecs._palette import PaletteRjip
+
+MODES = [(codec, color) for codec in _CODECS for color in ("rgb", "luma")] + [
+    ("rjip", "vq"),
+    ("auto", "luma"),
+]
+
+
+@pytest.mark.parametrize(("codec", "color"), MODES)
+def test_budgets_are_met_and_used(codec, color):
+    image, scores = il.sample("astronaut")[30:190, 150:300], []
+    for size in (500, 1500):
+        data = il.encode(image, size=size, codec=codec, color=color, effort=1)
+        assert 0.97 * size <= len(data) <= size
+        scores.append(il.psnr(image, il.decode(data)))
+    assert 20 < scores[0] < scores[1] - 1
+
+
+@pytest.mark.parametrize("codec", [*_CODECS.values(), PaletteRjip])
+def test_the_decoder_reproduces_the_encoders_picture(colour_photo, codec):
+    f = np.array(np.moveaxis(colour_photo, 2, 0), np.float32, order="C")
+    for density in (0.002, 0.07, 1.0):
+        draft = codec(f).draft(codec.start._replace(density=density))
+        assert np.sum((codec.decode(draft.data, f.shape) - f) ** 2) == pytest.approx(
+            draft.error, rel=1e-3
+        )
+
+
+@pytest.mark.parametrize(("codec", "color"), MODES)
+@pytest.mark.parametrize("shape", [(1, 1), (1, 70), (70, 1, 3), (2, 3, 3), (3, 90, 1), (13, 17, 3)])
+def test_awkward_shapes_and_budgets(rng, codec, color, shape):
+    image = rng.integers(0, 256, shape, dtype=np.uint8)
+    for size in (15, 24, 80, 10**6):
+        data = il.encode(image, size=size, codec=codec, color=color, effort=1)
+        back = il.decode(data)
+        assert len(data) <= size and (back.shape, back.dtype) == (shape, np.uint8)
+
+
+@pytest.mark.parametrize("codec", _CODECS)
+def test_sixteen_bits_and_constants(photo, codec):
+    depth = photo * np.uint16(3) + 20000
+    back = il.decode(il.encode(depth.astype(">u2"), ratio=12, codec=codec, effort=1))
+    assert back.dtype == np.uint16 and il.psnr(depth, back, peak=3 * 255) > 24
+    for flat in (depth * 0 + 12345, np.full((40, 50, 3), (9, 200, 77), np.uint8)):
+        assert np.array_equal(il.decode(il.encode(flat, ratio=10, codec=codec)), flat)
+
+
+def test_three_ways_to_give_a_budget_and_any_layout(colour_photo):
+    def encode(image, **budget):
+        return il.encode(image, codec="rjip", effort=1, **budget)
+
+    data = encode(colour_photo, size=colour_photo.size // 24)
+    assert data == encode(colour_photo, ratio=24) == encode(np.asfortranarray(colour_photo), bpp=1)
+    assert data == encode(PIL.Image.fromarray(colour_photo).convert("RGBA"), ratio=24)
+
+
+def test_threads_do_not_change_the_file(monkeypatch, photo):
+    files = set()
+    for count in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+        files.add(il.encode(photo, ratio=10, codec="tree-a"))
+    assert len(files) == 1
+
+
+def test_the_smallest_size_is_named_and_possible(photo):
+    with pytest.raises(il.InputError, match="smallest possible size is 13 bytes"):
+        il.encode(photo, size=12)
+    assert np.all(il.decode(il.encode(photo, size=13)) == round(photo.mean()))
+
+
+@pytest.mark.parametrize("codec", ["tree", "tree-a"])
+def test_splitting_error_steers_the_quality(colour_photo, codec):
+    coarse, fine = (
+        il.encode(colour_photo, split_error=e, codec=codec, color="rgb") for e in (300, 40)
+    )
+    assert len(coarse) < len(fine)
+    assert (
+        il.mse(colour_photo, il.decode(fine)) < 40 < il.mse(colour_photo, il.decode(coarse)) < 300
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda f: f / 255, {}, "float64"),
+        (lambda f: f > 0, {}, "encode_mask"),
+        (lambda f: np.dstack([f, f[..., 0]]), {}, "transparency"),
+        (lambda f: np.dstack([f, f]), {}, "not 6"),
+        (np.copy, {"size": 100}, "exactly one"),
+        (np.copy, {"ratio": 0}, "ratio"),
+        (np.copy, {"effort": 10}, "1 to 9"),
+        (np.copy, {"codec": "zip"}, "rjip"),
+        (np.copy, {"codec": "tree", "color": "vq"}, "'vq' is for"),
+        (np.copy, {"codec": "rjip", "ratio": None, "split_error": 9}, "tree"),
+    ],
+)
+def test_refusals(colour_photo, change, options, message):
+    with pytest.raises(il.InputError, match=message):
+        il.encode(change(colour_photo), **{"ratio": 20} | options)
+
+
+@pytest.mark.parametrize(
+    ("codec", "name", "ratio", "thesis"),
+    [
+        ("rjip", "trui", 70, 82.86),
+        ("rjip", "kodim23", 117, 113.06),
+        ("rjip", "kodim05", 46, 423.26),
+        ("rjip-a", "trui", 70, 71.50),
+        ("rjip-a", "kodim23", 109, 107.10),
+        ("rjip-a", "kodim05", 41.56, 316.24),
+        ("tree", "kodim23", 116, 97.82),
+        ("tree", "kodim05", 41, 433.64),
+        ("tree-a", "kodim23", 120, 83.93),
+        ("tree-a", "kodim05", 42, 401.38),
+    ],
+)
+def test_at_least_as_good_as_the_thesis(grey, codec, name, ratio, thesis):
+    data = il.encode(grey(name), ratio=ratio, codec=codec)
+    assert 0.97 <= len(data) * ratio / grey(name).size <= 1
+    assert il.mse(grey(name), il.decode(data)) <= thesis

@@ -1,0 +1,65 @@
+"""The Shepard operators and their tonal optimisation, against plain references."""
+
+import numpy as np
+import pytest
+
+import inpaint_lit as il
+from inpaint_lit.tonal.quantisation import kmeans
+
+
+def dense_matrix(known):
+    sigma = np.sqrt(known.size / np.pi / known.sum())
+    offsets = np.argwhere(known | True)[:, None] - np.argwhere(known)
+    weights = np.exp(-(offsets**2).sum(2) / (2 * sigma**2)) * (
+        abs(offsets).max(2) <= np.ceil(2 * sigma)
+    )
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def test_formula_and_least_squares(photo):
+    known = il.optimize_mask(photo, density=0.06, method="grid")
+    B = dense_matrix(known)
+    assert np.allclose(
+        il.inpaint(photo * 1.0, known=known, method="shepard").ravel(), B @ photo[known], atol=1e-3
+    )
+    values = il.optimize_values(photo, known=known, operator="shepard", tolerance=1e-12)
+    assert np.allclose(values[known], np.linalg.lstsq(B, photo.ravel())[0], atol=0.1)
+
+
+@pytest.mark.parametrize("method", ["shepard", "shepard-anisotropic"])
+def test_no_pixel_is_left_unfilled(rng, method):
+    y, x = np.indices((90, 120))
+    for known in ((y < 9) & (x < 9), y == x, x == 0, (y > 2) & (x % 50 > 0)):
+        result = il.inpaint(rng.uniform(100, 101, y.shape), known=known, method=method)
+        assert np.all(abs(result - 100.5) <= 0.5)
+
+
+@pytest.mark.parametrize("flip", [1, -1])
+def test_squeezing_sharpens_both_diagonals(flip):
+    edge = (np.tri(60) * 255)[:, ::flip]
+    known = il.optimize_mask(edge, density=1 / 9, method="grid")
+    sharp, blunt = (
+        il.inpaint(edge, known=known, method="shepard-anisotropic", contrast=c) for c in (0.2, 1e3)
+    )
+    assert il.mse(edge, sharp) < 0.8 * il.mse(edge, blunt)
+
+
+def test_on_the_disk_anisotropy_halves_the_error_of_diffusion():
+    disk, known = il.sample("disk"), np.zeros((400, 400), bool)
+    known[1::3, 1::3] = True
+    diffusion, anisotropic = (
+        il.mse(
+            disk,
+            il.inpaint(il.optimize_values(disk, known=known, operator=m), known=known, method=m),
+        )
+        for m in ("diffusion", "shepard-anisotropic")
+    )
+    assert anisotropic <= diffusion / 2
+
+
+def test_kmeans_finds_separate_clusters(rng):
+    centres = np.array([[0, 0, 0], [0, 90, 0], [200, 0, 50], [200, 200, 200]])
+    points = centres.repeat(200, axis=0) + rng.normal(size=(800, 3))
+    found, labels = kmeans(points, 4)
+    assert np.allclose(found[labels], centres.repeat(200, axis=0), atol=0.5)
+    assert len(kmeans(centres.repeat(3, axis=0), 9)[0]) == 4
