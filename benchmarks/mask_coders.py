@@ -53,7 +53,10 @@ def main() -> None:
     rows: dict[str, dict[str, object]] = {name: {"coder": name} for name in ["bound", *CODERS]}
     for method in ("random", "sparsify", "delaunay"):
         for density in (0.01, 0.05, 0.1):
-            masks = [il.optimize_mask(f, density=density, method=method) for f in kodak(folder)]
+            find = partial(il.optimize_mask, density=density, method=method)
+            masks = [
+                find(f, dropped=0.2) if method == "sparsify" else find(f) for f in kodak(folder)
+            ]
             column = f"{method} {density:.0%}"
             rows["bound"][column] = np.mean([combinatorial_bits(m) / m.sum() for m in masks])
             for name, encode in CODERS.items():

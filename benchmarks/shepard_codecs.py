@@ -80,14 +80,14 @@ def main() -> None:
             color: np.mean(
                 [
                     il.psnr(
-                        f, il.decode(il.encode(f, ratio=ratio, codec="rjip", color=color, effort=3))
+                        f, il.decode(il.encode(f, ratio=ratio, codec="rjip", color=color, effort=1))
                     )
                     for f in kodak(folder, "RGB")
                 ]
             )
             for color in ("rgb", "luma", "vq")
         }
-        report(f"rjip at {ratio}:1, effort 3, mean PSNR on the colour Kodak images", [scores])
+        report(f"rjip at {ratio}:1, effort 1, mean PSNR on the colour Kodak images", [scores])
 
 
 if __name__ == "__main__":

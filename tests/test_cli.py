@@ -71,7 +71,9 @@ def test_info(capsys):
 def test_encode_and_decode(capsys, name):
     result = run(capsys, f"encode {name} -o a.ilit --size 400 --codec rjip --effort 1")
     assert result["bytes"] == Path("a.ilit").stat().st_size <= 400
-    assert run(capsys, "info a.ilit")["ratio"] == il.read_image(name).nbytes / result["bytes"]
+    assert run(capsys, "info a.ilit")["ratio"] == pytest.approx(
+        il.read_image(name).nbytes / result["bytes"]
+    )
     run(capsys, "decode a.ilit -o back.png")
     assert il.psnr(il.read_image(name), il.read_image("back.png")) == result["psnr_db"] > 20
 

@@ -36,7 +36,7 @@ def test_no_pixel_is_left_unfilled(rng, method):
 
 @pytest.mark.parametrize("flip", [1, -1])
 def test_squeezing_sharpens_both_diagonals(flip):
-    edge = (np.tri(60) * 255)[:, ::flip]
+    edge = (np.tri(60, k=1) * 255)[:, ::flip]  # midway between two diagonals of the grid
     known = il.optimize_mask(edge, density=1 / 9, method="grid")
     sharp, blunt = (
         il.inpaint(edge, known=known, method="shepard-anisotropic", contrast=c) for c in (0.2, 1e3)

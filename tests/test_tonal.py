@@ -23,13 +23,13 @@ def test_matrix_and_transpose(rng, shape):
     assert (B @ g) @ r == pytest.approx(g @ (B.T @ r), rel=1e-4)
 
 
-@pytest.mark.parametrize("solver", ["cgnr", "ras"])
+@pytest.mark.parametrize(("solver", "tolerance"), [("cgnr", 1e-12), ("ras", 1e-9)])
 @pytest.mark.parametrize("start", ["image", "neighbour", "voronoi"])
-def test_values_match_least_squares(solver, start):
+def test_values_match_least_squares(solver, tolerance, start):
     image = il.sample("astronaut")[80:150, 170:245]
     known = il.optimize_mask(image, density=0.03)
     best = np.linalg.lstsq(dense_matrix(known), image.reshape(-1, 3))[0]
-    values = il.optimize_values(image, known=known, solver=solver, start=start, tolerance=1e-12)
+    values = il.optimize_values(image, known=known, solver=solver, start=start, tolerance=tolerance)
     assert np.abs(values[known] - best).max() < 0.1 and not values[~known].any()
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 from typing import Any
 
 from .image_files import _DEEP, _names
-
 from .mask_files import _coder_name
 from ..codecs._container import unpack
 

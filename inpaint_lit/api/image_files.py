@@ -8,16 +8,16 @@ from __future__ import annotations
 import math
 
 import numpy as np
+
+from .inpainting import _check_backend
 from ..codecs._colour import decode_luma, encode_luma, to_opponent
+from ..codecs._container import Contents, Reader, pack, unpack, varint
 from ..codecs._layers import LayerCodec
 from ..codecs._palette import PaletteRjip
 from ..codecs._pixels import from_planes, read_range, storable, to_planes
 from ..codecs._rjip import AnisotropicRjip, Rjip
 from ..codecs._search import Search
 from ..codecs._tree import AnisotropicTree, Tree, split_until
-
-from .inpainting import _check_backend
-from ..codecs._container import Contents, Reader, pack, unpack, varint
 from inpaint_lit.core._arrays import (
     MAX_PIXELS,
     Array,

@@ -9,9 +9,9 @@ from argparse import Namespace
 from typing import Any
 
 import numpy as np
-from ._outputs import check_file, check_image, check_parent, make_folder
 
 import inpaint_lit as il
+from ._outputs import check_file, check_image, check_parent, make_folder
 from ..core._arrays import cast, channels
 from ..core._masks import known_pixels
 

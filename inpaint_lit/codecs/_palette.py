@@ -6,18 +6,18 @@
 from __future__ import annotations
 
 import numpy as np
+
+from ._container import Reader
 from ._layers import LayerCodec, settled
 from ._rjip import Grid
 from ._search import Draft, Settings
+from ..core._arrays import Array
+from ..core._kernels import kernel
 from ..entropy._ppm import code_labels
+from ..entropy.arithmetic import _decoded, _encoded
 from ..operators._shepard import Windows
 from ..tonal._closed_form import LinearFit, overlap, subtract
 from ..tonal.quantisation import _nearest, kmeans
-
-from ._container import Reader
-from ..core._arrays import Array
-from ..core._kernels import kernel
-from ..entropy.arithmetic import _decoded, _encoded
 
 # %% auto #0
 __all__ = ['PaletteRjip']
@@ -52,7 +52,7 @@ def _pair_bits(labels: Array, size: int) -> Array:
     bits: Array = 0.5 * np.log2(np.outer(totals, totals) / counts)
     return bits
 
-# %% ../../nbs/6_codecs/06_palette.ipynb #0baef76f
+# %% ../../nbs/6_codecs/06_palette.ipynb #270b795b
 @kernel
 def _pulls(echoes: Windows, residual: Array, labels: Array, size: int) -> Array:
     """For each label, the mean residual under the echoes of its points."""
@@ -61,7 +61,8 @@ def _pulls(echoes: Windows, residual: Array, labels: Array, size: int) -> Array:
         masses[label, 0] += echoes.weights[echoes.starts[k] : echoes.starts[k + 1]].sum()
         for c in range(len(residual)):
             sums[label, c] += overlap(echoes, k, residual[c])
-    return sums / masses
+    means: Array = sums / masses
+    return means
 
 
 def _refine(fit: LinearFit, labels: Array, palette: Array, price: float, sweeps: int) -> Array:

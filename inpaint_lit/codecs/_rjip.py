@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from ..tonal._separable import Filter, GridFit, axis_filter, expand
 
 from ._container import Reader, varint
 from inpaint_lit.codecs._layers import (
@@ -30,6 +29,7 @@ from ..entropy._values import Predictor, code_levels, new_tariff, predict, predi
 from ..entropy.arithmetic import _decoded, _encoded
 from ..entropy.fse import fse_decode, fse_encode
 from ..operators._shepard import NARROWEST, Windows, round_windows
+from ..tonal._separable import Filter, GridFit, axis_filter, expand
 
 # %% auto #0
 __all__ = ['grid_predictor', 'Grid', 'Rjip', 'AnisotropicRjip']

@@ -6,12 +6,12 @@
 from __future__ import annotations
 
 import numpy as np
-from ._bpaq import code_pixel, code_pixels, neighbourhood
-from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
-from .arithmetic import _Coder
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
+from ._bpaq import code_pixel, code_pixels, neighbourhood
+from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
+from .arithmetic import _Coder
 
 # %% auto #0
 __all__ = ['density']

@@ -8,6 +8,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+
+from ..core._arrays import Array, Image, Mask, positive
+from ..core._kernels import inner_kernel, kernel
 from inpaint_lit.operators._shepard import (
     Windows,
     accumulate,
@@ -16,9 +19,6 @@ from inpaint_lit.operators._shepard import (
     quotient,
     shape_windows,
 )
-
-from ..core._arrays import Array, Image, Mask, positive
-from ..core._kernels import inner_kernel, kernel
 
 # %% auto #0
 __all__ = ['WIDTH', 'CONTRAST', 'form', 'forms', 'slope_matrix', 'slopes_of', 'absolute_contrast', 'anisotropic_shepard']
@@ -46,7 +46,7 @@ def forms(slopes: Array, sigmas: Array, contrast: float) -> Array:
         result[k, 0], result[k, 1], result[k, 2] = form(slopes[k], sigmas[k], contrast)
     return result
 
-# %% ../../nbs/2_operators/10_anisotropic_shepard.ipynb #1973926b
+# %% ../../nbs/2_operators/10_anisotropic_shepard.ipynb #9f3db01d
 @kernel
 def _covering(win: Windows, probes: Array, total: Array) -> tuple[Array, Array, Array]:
     """(probe, window, share) for each window that has a fair share of the weight at a probe."""
@@ -76,7 +76,7 @@ def slope_matrix(win: Windows, sigmas: Array, shape: tuple[int, ...]) -> Any:
     total = accumulate(win, np.empty((len(sigmas), 0)), shape)[0]
     which, window, shares = _covering(win, probes.reshape(-1, 2), total)
     sums = np.bincount(which, shares, 4 * len(sigmas))
-    usable = (sums > 0).reshape(-1, 2).all(axis=1)[which // 2]  # a slope needs both its probes
+    usable = ((sums[::2] > 0) & (sums[1::2] > 0))[which // 2]  # a slope needs both its probes
     entries = np.array([0.5, -0.5, 0.5j, -0.5j])[which % 4] * usable * shares / sums[which]
     return csc_matrix((entries, (which // 4, window)), (len(sigmas),) * 2)
 
@@ -86,8 +86,8 @@ def slopes_of(matrix: Any, values: Array) -> Array:
     slopes: Array = np.ascontiguousarray(matrix @ values, np.complex128).view(np.float64)
     return slopes.reshape(len(values), -1, 2)
 
-# %% ../../nbs/2_operators/10_anisotropic_shepard.ipynb #022e4208
-WIDTH, CONTRAST = 1.1, 0.2
+# %% ../../nbs/2_operators/10_anisotropic_shepard.ipynb #0277439c
+WIDTH, CONTRAST = 1.8, 0.1
 
 
 def absolute_contrast(contrast: float, values: Array) -> float:

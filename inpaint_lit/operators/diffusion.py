@@ -8,12 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .oras import solve_oras
-
 from ..core._arrays import ImageLike, check_options, choose
 from ._problem import Solution
 from .laplace import solve_cg, solve_direct
 from .multigrid import solve_multigrid
+from .oras import solve_oras
 
 # %% auto #0
 __all__ = ['solve_diffusion']

@@ -11,12 +11,12 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
-from ._anisotropic import anisotropic_shepard
-from ._shepard import shepard
 
 from ..core._arrays import Image, Mask, as_image, cast, choose, require_finite
 from ..core._masks import known_values
 from ..core.errors import InputError
+from ._anisotropic import anisotropic_shepard
+from ._shepard import shepard
 from .diffusion import solve_diffusion
 
 # %% auto #0

@@ -19,7 +19,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['Filter', 'axis_filter', 'expand', 'GridFit']
 
-# %% ../../nbs/5_tonal/08_separable.ipynb #973487c4
+# %% ../../nbs/5_tonal/08_separable.ipynb #22b44898
 class Filter(NamedTuple):
     """The banded matrix B of one axis."""
 
@@ -42,6 +42,13 @@ def axis_filter(centres: Array, pixels: int, sigma: float, reach: float) -> Filt
     )
 
 
+@inner_kernel
+def _add_row(out: Array, to: int, share: float, rows: Array, of: int) -> None:
+    target, source = out[to], rows[of]
+    for x in range(len(target)):
+        target[x] += share * source[x]
+
+
 @kernel
 def _product(B: Filter, rows: Array, transposed: bool) -> Array:
     """B or its transpose, times a float32 matrix."""
@@ -50,8 +57,8 @@ def _product(B: Filter, rows: Array, transposed: bool) -> Array:
         for i in range(B.shares.shape[1]):
             to, of = (B.first[pixel] + i, pixel) if transposed else (pixel, B.first[pixel] + i)
             share = B.shares[pixel, i]
-            for x in range(rows.shape[1] if share else 0):
-                out[to, x] += share * rows[of, x]
+            if share:
+                _add_row(out, to, share, rows, of)
     return out
 
 

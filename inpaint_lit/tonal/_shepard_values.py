@@ -6,6 +6,9 @@
 from __future__ import annotations
 
 import numpy as np
+
+from ..core._arrays import Array, Mask
+from ..core._progress import progress
 from ..entropy._values import new_tariff, predictor
 from ..operators._anisotropic import CONTRAST, WIDTH, absolute_contrast, slope_matrix
 from ..operators._shepard import accumulate, mask_windows, quotient
@@ -13,13 +16,10 @@ from ._closed_form import LinearFit
 from ._trials import AnisotropicFit
 from .quantisation import Quantiser
 
-from ..core._arrays import Array, Mask
-from ..core._progress import progress
-
 # %% auto #0
 __all__ = ['fit_round', 'fit_squeezed']
 
-# %% ../../nbs/5_tonal/07_shepard_values.ipynb #abe976cc
+# %% ../../nbs/5_tonal/07_shepard_values.ipynb #21778e45
 def fit_round(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Array, list[float]]:
     """(K, C) values for the (C, H, W) planes `f`, and the MSEs on the way."""
     win, values = (
@@ -52,7 +52,10 @@ def fit_squeezed(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[A
         fit.contrast = absolute_contrast(CONTRAST, values)
         return fit.error(values) / f.size
 
-    errors, sizes = [measure(values)], [0.0, 32.0, 12.0, 4.0]  # zero stands for the closed form
+    errors, sizes = (
+        [measure(values)],
+        [0.0, 32.0, 12.0, 4.0],
+    )  # zero stands for the closed form
     for _ in progress(range(steps), "optimising values"):
         if sizes[0]:
             trial, lattice = values.copy(), Quantiser(0.0, sizes[0], 256)

@@ -71,7 +71,7 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
 
     return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #a284edf4
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #c0d44883
 def _descend(
     B: _Inpainting,
     f: Array,
@@ -105,6 +105,6 @@ def _descend(
         add_scaled(r, -alpha, q)
         errors.append(dot(r, r) / B.known.size)
         # This is the fall in MSE, without the rounding error of subtracting two of them.
-        if alpha**2 * curvature / B.known.size <= tolerance * errors[-2]:
+        if alpha**2 * curvature / B.known.size <= max(tolerance * errors[-2], 1e-8):
             return r, errors, True
     return r, errors, False

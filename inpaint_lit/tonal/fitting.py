@@ -12,7 +12,6 @@ from functools import partial
 from itertools import zip_longest
 
 import numpy as np
-from ._shepard_values import fit_round, fit_squeezed
 
 from inpaint_lit.core._arrays import (
     Array,
@@ -32,6 +31,7 @@ from ..core.errors import ConvergenceWarning, InputError
 from ..operators._layout import split
 from ..operators.protocol import Operator, _as_operator
 from ._fast import Average, balance, neighbour_average, schwarz, voronoi_average
+from ._shepard_values import fit_round, fit_squeezed
 from .cgnr import _descend, _Inpainting
 
 # %% auto #0

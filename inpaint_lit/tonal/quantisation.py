@@ -75,7 +75,7 @@ def _lloyd(points: Array, centres: Array, steps: int) -> tuple[Array, Array]:
             break
     return centres, labels
 
-# %% ../../nbs/5_tonal/05_quantisation.ipynb #3061c1e1
+# %% ../../nbs/5_tonal/05_quantisation.ipynb #1459f53b
 def kmeans(points: Array, count: int, *, steps: int = 30, seed: Seed = 0) -> tuple[Array, Array]:
     """(k, D) centres for the (N, D) `points`, and each point's label.
 
@@ -85,7 +85,7 @@ def kmeans(points: Array, count: int, *, steps: int = 30, seed: Seed = 0) -> tup
     require_finite(data, "points", "leave those points out")
     if data.ndim != 2:
         raise InputError(f"points must have the shape (N, D), not {data.shape}")
-    centres, errors = [], np.full(len(data), 1e300 / len(data))
+    centres, errors = list[Array](), np.full(len(data), 1e300 / len(data))
     while len(centres) < whole_number("count", count, 1) and errors.any():
         centres.append(data[rng.choice(len(data), p=errors / errors.sum())])
         errors = np.minimum(errors, _nearest(data, centres[-1][None])[1])
