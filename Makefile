@@ -21,6 +21,7 @@ export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/ruff format -q .
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
+	find inpaint_lit -name '*.nb[ic]' -delete  # Numba does not notice a change in a called kernel
 
 notebooks: export  ## run every notebook and save its outputs, one at a time for honest timings
 	$(BIN)/nbdev-test --save --n-workers 0

@@ -27,7 +27,10 @@ if _TYPE_CHECKING:
     from .core.metrics import ssim as ssim
     from .core.samples import sample as sample
     from .operators.diffusion import solve_diffusion as solve_diffusion
+    from .restoration.decomposition import decompose as decompose
+    from .restoration.hybrid import hybrid_steps as hybrid_steps
     from .tonal.fitting import fit_values as fit_values
+    from .viz.report import compare as compare
 
 _MODULES = {
     "api.file_info": ["file_info"],
@@ -40,7 +43,10 @@ _MODULES = {
     "core.metrics": ["mse", "psnr", "ssim"],
     "core.samples": ["sample"],
     "operators.diffusion": ["solve_diffusion"],
+    "restoration.decomposition": ["decompose"],
+    "restoration.hybrid": ["hybrid_steps"],
     "tonal.fitting": ["fit_values"],
+    "viz.report": ["compare"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

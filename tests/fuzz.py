@@ -18,7 +18,7 @@ def mutate(contents, rng):
     if kind == 0:
         return dataclasses.replace(contents, variant=int(rng.integers(16)))
     if kind == 1:
-        return dataclasses.replace(contents, codec=int(rng.integers(rng.choice([5, 16]))))
+        return dataclasses.replace(contents, codec=int(rng.integers(rng.choice([8, 16]))))
     if kind == 2:
         height, width = (int(2 ** rng.uniform(0, rng.choice([8, 8, 40]))) for _ in "hw")
         return dataclasses.replace(contents, height=height, width=width)

@@ -6,10 +6,12 @@ import PIL.Image
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.api.image_files import _CODECS
+from inpaint_lit.codecs._choice import CODECS
+from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.codecs._palette import PaletteRjip
+from inpaint_lit.evaluation.peers import peer_at_size
 
-MODES = [(codec, color) for codec in _CODECS for color in ("rgb", "luma")] + [
+MODES = [(codec, color) for codec in CODECS for color in ("rgb", "luma")] + [
     ("rjip", "vq"),
     ("auto", "luma"),
 ]
@@ -25,7 +27,7 @@ def test_budgets_are_met_and_used(codec, color):
     assert 20 < scores[0] < scores[1] - 1
 
 
-@pytest.mark.parametrize("codec", [*_CODECS.values(), PaletteRjip])
+@pytest.mark.parametrize("codec", [*CODECS.values(), PaletteRjip])
 def test_the_decoder_reproduces_the_encoders_picture(colour_photo, codec):
     f = np.array(np.moveaxis(colour_photo, 2, 0), np.float32, order="C")
     for density in (0.002, 0.07, 1.0):
@@ -45,7 +47,7 @@ def test_awkward_shapes_and_budgets(rng, codec, color, shape):
         assert len(data) <= size and (back.shape, back.dtype) == (shape, np.uint8)
 
 
-@pytest.mark.parametrize("codec", _CODECS)
+@pytest.mark.parametrize("codec", CODECS)
 def test_sixteen_bits_and_constants(photo, codec):
     depth = photo * np.uint16(3) + 20000
     back = il.decode(il.encode(depth.astype(">u2"), ratio=12, codec=codec, effort=1))
@@ -127,3 +129,38 @@ def test_at_least_as_good_as_the_thesis(grey, codec, name, ratio, thesis):
     data = il.encode(grey(name), ratio=ratio, codec=codec)
     assert 0.97 <= len(data) * ratio / grey(name).size <= 1
     assert il.mse(grey(name), il.decode(data)) <= thesis
+
+
+def test_the_mesh_does_not_depend_on_threads_and_beats_its_rivals(monkeypatch):
+    image, files = il.sample("camera")[60:220, 160:320], set()
+    for count in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+        files.add(il.encode(image, size=700, codec="mesh", effort=2))
+    (data,) = files
+    assert il.psnr(image, il.decode(data)) > il.psnr(image, peer_at_size("jpeg2000", image, 700)[1])
+    assert il.encode(image, size=700, effort=2) == data
+
+
+def test_a_picture_too_long_for_a_mesh():
+    strip = np.arange(20_000).astype(np.uint8)[None]
+    with pytest.raises(il.InputError, match="16384"):
+        il.encode(strip, ratio=20, codec="mesh")
+    assert il.decode(il.encode(strip, ratio=20, effort=1)).shape == strip.shape
+
+
+def test_edges_with_junctions_and_contours_and_none_at_all():
+    y, x = np.indices((90, 90))
+    cartoon = np.select([np.hypot(y - 25, x - 25) < 14, y > 55, x > 60], [250, 30, 180], 100)
+    for image, least in ((cartoon, 29), (100 + x // 30, 45)):
+        data = il.encode(np.uint8(image), size=200, codec="edge", effort=1)
+        assert il.psnr(np.uint8(image), il.decode(data)) > least
+
+
+@pytest.mark.parametrize(("bpp", "paper"), [(0.4, 27.95), (0.2, 26.47)])
+def test_edge_reaches_the_papers_figures_on_house(grey, bpp, paper):
+    back = il.decode(il.encode(grey("house"), bpp=bpp, codec="edge", effort=1))
+    assert il.psnr(back, denoise(np.float32([grey("house")]))[0]) >= paper
+
+
+def test_mesh_reaches_its_target_on_trui(grey):
+    assert il.mse(grey("trui"), il.decode(il.encode(grey("trui"), ratio=70, codec="mesh"))) <= 40

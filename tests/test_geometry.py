@@ -53,3 +53,13 @@ def test_cells_from_jump_flooding_match_scipy(rng):
     shared = np.zeros((ours.max() + 1, theirs.max() + 1))
     np.add.at(shared, (ours, theirs), 1)
     assert min(shared.max(axis=0).sum(), shared.max(axis=1).sum()) > 0.9 * len(ours)
+
+
+def test_the_points_alone_decide_the_triangulation(rng):
+    pixels, found = np.flatnonzero(rng.random(400) < 0.6), []
+    for parts in (1, 2, 7):
+        mesh = Triangulation((20, 20), len(pixels))
+        for part in np.array_split(rng.permutation(pixels), parts):
+            mesh.insert(part)
+        found.append({frozenset(map(tuple, t)) for t in mesh.points[mesh.triangles].tolist()})
+    assert found[0] == found[1] == found[2]

@@ -8,9 +8,9 @@ import pytest
 
 import inpaint_lit as il
 from inpaint_lit.operators.diffusion import _SOLVERS
-from inpaint_lit.operators.protocol import _OPERATORS
+from inpaint_lit.restoration._methods import METHODS
 
-WAYS = [{"method": name} for name in _OPERATORS] + [{"solver": s} for s in _SOLVERS if s != "auto"]
+WAYS = [{"method": name} for name in METHODS] + [{"solver": s} for s in _SOLVERS if s != "auto"]
 
 
 @pytest.fixture(params=WAYS, ids=lambda way: next(iter(way.values())))

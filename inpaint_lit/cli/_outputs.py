@@ -13,9 +13,9 @@ from ..core.errors import InputError
 from ..core.files import _EXTENSIONS, _file_bytes
 
 # %% auto #0
-__all__ = ['check_file', 'check_parent', 'check_image', 'make_folder']
+__all__ = ['check_file', 'check_parent', 'check_image']
 
-# %% ../../nbs/9_cli/02_outputs.ipynb #53041587
+# %% ../../nbs/9_cli/02_outputs.ipynb #58e01a53
 def check_file(output: Path, *inputs: Path | None) -> None:
     """Refuse an output that is an input, or that cannot be written."""
     for source in filter(None, inputs):
@@ -36,11 +36,3 @@ def check_image(output: Path, image: Image) -> None:
     choose("file extension", output.suffix.lower(), _EXTENSIONS)
     if image.dtype.kind == "u":  # the depth of other types depends on their values
         _file_bytes(image[:1, :1], output.suffix.lower())
-
-
-def make_folder(folder: Path) -> None:
-    """Create `folder`, with its parents, unless it exists."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create {folder}: {error.strerror}; choose another") from error

@@ -23,13 +23,14 @@ from ..core.errors import FormatError, InputError
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/9_cli/01_main.ipynb #11efd96f
+# %% ../../nbs/9_cli/01_main.ipynb #5a845cc8
 # option: (module, table) that holds its choices
 _TABLES = {
     "operators": ("operators.protocol", "_OPERATORS"),
+    "methods": ("restoration._methods", "METHODS"),
     "solvers": ("operators.diffusion", "_SOLVERS"),
     "masks": ("api.optimization", "_MASK_METHODS"),
-    "codecs": ("api.image_files", "_CODECS"),
+    "codecs": ("codecs._choice", "CODECS"),
 }
 
 
@@ -52,13 +53,13 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
     )
     command.set_defaults(module=module)
     command.add_argument("--json", action="store_true", help="print the result as JSON")
-    if name not in ("demo", "info"):
+    if name not in ("demo", "info", "doctor"):
         command.add_argument(
             "--max-pixels", type=int, default=2**28, metavar="N", help="refuse larger pictures"
         )
     return command
 
-# %% ../../nbs/9_cli/01_main.ipynb #bc7d31c4
+# %% ../../nbs/9_cli/01_main.ipynb #0d693039
 def _add_inpainting_commands(commands: Any) -> None:
     demo = _add_command(
         commands, "demo", "_demo", "Keep a twentieth of a photograph and get it back."
@@ -71,7 +72,7 @@ def _add_inpainting_commands(commands: Any) -> None:
     mask.add_argument("--holes", type=Path, metavar="FILE", help="marks the pixels to fill")
     mask.add_argument("--known", type=Path, metavar="FILE", help="marks the pixels to keep")
     inpaint.add_argument("-o", "--output", type=Path, required=True, metavar="OUT")
-    inpaint.add_argument("--method", default="diffusion", help="operators")
+    inpaint.add_argument("--method", default="diffusion", help="methods")
     inpaint.add_argument("--solver", default="auto", help="solvers")
 
     optimize = _add_command(commands, "optimize", "_inpainting", "Choose pixels and their values.")
@@ -101,8 +102,25 @@ def _add_file_commands(commands: Any) -> None:
     decode.add_argument("file", type=Path)
     decode.add_argument("-o", "--output", type=Path, required=True, metavar="IMAGE")
 
+    _add_command(commands, "doctor", "_doctor", "Show versions, and test the GPU if there is one.")
+
     info = _add_command(commands, "info", "_files", "Check an .ilit file and describe it.")
     info.add_argument("file", type=Path)
+
+
+def _add_compare_command(commands: Any) -> None:
+    compare = _add_command(commands, "compare", "_compare", "Measure our codecs and four peers.")
+    compare.add_argument("images", type=Path, nargs="+", metavar="IMAGE_OR_FOLDER")
+    compare.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    compare.add_argument(
+        "--codecs", nargs="+", help="ours, jpeg, jpeg2000, webp, avif (default all)"
+    )
+    compare.add_argument("--ratios", type=float, nargs="+", default=[30, 60, 120, 240], metavar="R")
+    compare.add_argument("--effort", type=int, default=5, help="1 to 9 (default 5)")
+    compare.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default all cores)"
+    )
+    compare.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
 
 
 def _parser() -> _Parser:
@@ -115,6 +133,7 @@ def _parser() -> _Parser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     _add_inpainting_commands(commands)
     _add_file_commands(commands)
+    _add_compare_command(commands)
     return parser
 
 # %% ../../nbs/9_cli/01_main.ipynb #bca0c531

@@ -29,7 +29,7 @@ def from_opponent(planes: Array) -> Array:
     """The inverse of `to_opponent`."""
     return np.tensordot((_AXES.T * np.sqrt(3)).astype(np.float32), planes - _CENTRE, 1)
 
-# %% ../../nbs/6_codecs/05_colour.ipynb #30031fd3
+# %% ../../nbs/6_codecs/05_colour.ipynb #7ac419dd
 def draft_near(layer: LayerCodec, size: int) -> Draft:
     """One draft of roughly this size."""
     search = Search(layer.draft, size)
@@ -48,8 +48,10 @@ def luma_share(luma: LayerCodec, chroma: LayerCodec, budget: int) -> float:
 
 
 def encode_luma(codec: type[LayerCodec], planes: Array, budget: int, effort: int) -> bytes:
-    """The length of the chroma layer, that layer, and the luma layer."""
+    """The length of the chroma layer, that layer, and the luma layer; or one joint layer."""
     opponent = to_opponent(planes)
+    if codec.joint:
+        return codec(opponent).encode(budget, effort).data
     luma, chroma = codec(opponent[:1]), codec(opponent[1:])
     share = luma_share(luma, chroma, budget) if budget > 60 and chroma.flat().error else 1
     colour = chroma.encode(round((1 - share) * budget), effort).data
@@ -59,6 +61,8 @@ def encode_luma(codec: type[LayerCodec], planes: Array, budget: int, effort: int
 
 def decode_luma(codec: type[LayerCodec], reader: Reader, height: int, width: int) -> Array:
     """(3, H, W) RGB."""
+    if codec.joint:
+        return from_opponent(codec.decode(reader.rest(), (3, height, width)))
     chroma = codec.decode(reader.take(reader.number()), (2, height, width))
     luma = codec.decode(reader.rest(), (1, height, width))
     return from_opponent(np.concatenate([luma, chroma], dtype=np.float32))

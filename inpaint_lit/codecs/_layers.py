@@ -113,12 +113,13 @@ def render(
         )
     return quotient(accumulate(win, values, shape))
 
-# %% ../../nbs/6_codecs/07_layers.ipynb #e87a1072
+# %% ../../nbs/6_codecs/07_layers.ipynb #ddbdea87
 class LayerCodec(ABC):
     """Encodes (C, H, W) float32 planes."""
 
     knobs: tuple[str, ...] = ("step", "width", "price")
     start = Settings()
+    joint = False  # whether luma and chroma go into one layer, and share its positions
 
     def __init__(self, f: Array) -> None:
         self.f = f

@@ -18,9 +18,9 @@ from numpy.typing import DTypeLike, NDArray
 from .errors import InputError
 
 # %% auto #0
-__all__ = ['Array', 'Image', 'Mask', 'ImageLike', 'Seed', 'MAX_PIXELS', 'choose', 'whole_number', 'positive', 'check_options',
-           'generator', 'as_bytes', 'as_symbols', 'check_size', 'as_image', 'require_finite', 'channels', 'grey_level',
-           'white', 'cast']
+__all__ = ['Array', 'Image', 'Mask', 'ImageLike', 'Seed', 'MAX_PIXELS', 'choose', 'whole_number', 'positive', 'not_negative',
+           'flag', 'check_options', 'generator', 'as_bytes', 'as_symbols', 'check_size', 'as_image', 'require_finite',
+           'channels', 'grey_level', 'in_sixteenths', 'white', 'cast']
 
 # %% ../../nbs/0_core/03_arrays.ipynb #e4d15863
 Array: TypeAlias = NDArray[Any]
@@ -32,7 +32,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 MAX_PIXELS = 2**28
 _T = TypeVar("_T")
 
-# %% ../../nbs/0_core/03_arrays.ipynb #e80458a7
+# %% ../../nbs/0_core/03_arrays.ipynb #fdfbd444
 def choose(what: str, name: object, table: Mapping[str, _T]) -> _T:
     """Look `name` up, or list the valid choices."""
     if not isinstance(name, str) or name not in table:
@@ -59,6 +59,18 @@ def positive(what: str, value: object, most: float = math.inf) -> float:
         wanted = "a positive number" if most == math.inf else f"a number in (0, {most:g}]"
         raise InputError(f"{what} must be {wanted}, not {value!r}")
     return number
+
+
+def not_negative(what: str, value: object, most: float = math.inf) -> float:
+    """Like `positive`, and zero is allowed."""
+    return 0.0 if isinstance(value, Real) and value == 0 else positive(what, value, most)
+
+
+def flag(what: str, value: object) -> bool:
+    """`value` as a bool; a string such as "no" would otherwise count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def check_options(what: str, function: Callable[..., Any], options: Mapping[str, object]) -> None:
@@ -138,11 +150,18 @@ def channels(image: Image) -> Array:
     """A view of shape (H, W, C), so that grey needs no code of its own."""
     return image.reshape(*image.shape[:2], -1)
 
-# %% ../../nbs/0_core/03_arrays.ipynb #7f45fd45
+# %% ../../nbs/0_core/03_arrays.ipynb #ff2548d8
 def grey_level(values: Array) -> tuple[float, float]:
     """The smallest value and the size of one grey level (1 for constant data)."""
     low, high = float(values.min()), float(values.max())
     return low, (high / 255 - low / 255) or 1.0
+
+
+def in_sixteenths(values: Array, low: float, level: float) -> Array:
+    """float32 grey levels, rounded so that they are the same at whatever scale `values` come."""
+    scaled = (values.astype(np.float64) - low) * (16 / level)
+    rounded: Array = np.floor(scaled + 0.501).astype(np.float32) / 16  # no 8-bit value is a tie
+    return rounded
 
 
 def white(image: Image) -> float:
@@ -163,5 +182,5 @@ def cast(values: Array, dtype: DTypeLike) -> Array:
     low, high = (0, 1) if dtype.kind == "b" else (np.iinfo(dtype.str).min, np.iinfo(dtype.str).max)
     # The largest 64-bit integers round up as floats, and would wrap after all.
     top = float(high) if float(high) == high else np.nextafter(float(high), 0)
-    rounded: Array = np.clip(np.rint(values, dtype=np.float64), low, top)
+    rounded: Array = np.clip(np.rint(values.astype(np.float64, copy=False)), low, top)
     return rounded.astype(dtype)

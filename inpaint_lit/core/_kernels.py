@@ -20,9 +20,10 @@ from ._arrays import Array
 from ._progress import as_helper
 
 # %% auto #0
-__all__ = ['kernel', 'inner_kernel', 'summing_kernel', 'thread_count', 'run_all', 'bands', 'in_bands', 'dot', 'add_scaled']
+__all__ = ['kernel', 'inner_kernel', 'inline_kernel', 'summing_kernel', 'thread_count', 'run_all', 'bands', 'in_bands', 'dot',
+           'add_scaled']
 
-# %% ../../nbs/0_core/10_kernels.ipynb #0f6dc1a5
+# %% ../../nbs/0_core/10_kernels.ipynb #d96c7d05
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 
@@ -44,6 +45,11 @@ def kernel(function: _F) -> _F:
 def inner_kernel(function: _F) -> _F:
     """Like `kernel`, for a function that allocates nothing."""
     return _compile(function, fastmath=False, _nrt=False)
+
+
+def inline_kernel(function: _F) -> _F:
+    """Like `inner_kernel`, and pasted into its callers: passing many arrays is not free."""
+    return _compile(function, fastmath=False, _nrt=False, forceinline=True)
 
 
 def summing_kernel(function: _F) -> _F:
@@ -94,7 +100,7 @@ def in_bands(task: Callable[..., object], length: int, pixels: int, *arguments: 
     """Call `task(*arguments, start, stop)` on bands that together cover `range(length)`."""
     run_all(task, [(*arguments, *band) for band in bands(length, pixels)])
 
-# %% ../../nbs/0_core/10_kernels.ipynb #bff66cb1
+# %% ../../nbs/0_core/10_kernels.ipynb #bd7f3fb6
 _CHUNK = 8192
 
 
@@ -110,6 +116,8 @@ def _chunk_dots(a: Array, b: Array, sums: Array, start: int, stop: int) -> None:
 
 def dot(a: Array, b: Array) -> float:
     """The inner product of two contiguous arrays of one shape."""
+    if not isinstance(a, np.ndarray):  # on a GPU
+        return float((a * b).sum(dtype=np.float64))
     sums = np.empty(-(-a.size // _CHUNK))
     in_bands(_chunk_dots, len(sums), a.size // 8, a.reshape(-1), b.reshape(-1), sums)
     return float(sums.sum())
@@ -124,5 +132,8 @@ def _add_scaled(target: Array, factor: float, source: Array, start: int, stop: i
 
 def add_scaled(target: Array, factor: float, source: Array) -> None:
     """`target += factor * source` for contiguous arrays of one shape, with no temporary."""
+    if not isinstance(target, np.ndarray):  # on a GPU
+        target += factor * source
+        return
     arguments = target.reshape(-1), target.dtype.type(factor), source.reshape(-1)
     in_bands(_add_scaled, target.size, target.size // 8, *arguments)

@@ -141,7 +141,14 @@ def _file_bytes(image: Image, extension: str) -> bytes:
             file.write(header.encode() + pixels.astype(">u2").tobytes())
     return file.getvalue()
 
-# %% ../../nbs/0_core/07_files.ipynb #b27b35a5
+# %% ../../nbs/0_core/07_files.ipynb #1eb1a3b2
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create {folder}: {error.strerror}; choose another") from error
+
+
 def _write_atomically(path: Path, data: bytes) -> None:
     target = path.resolve()  # write through a symbolic link, as open() would
     temporary = target.with_name(f".{secrets.token_hex(8)}.part")

@@ -33,8 +33,10 @@ def _squared_distance(a: Array, b: Array) -> float:
         total += difference * difference
     return float(total)
 
-# %% ../../nbs/0_core/01_metrics.ipynb #f8b9fd7e
+# %% ../../nbs/0_core/01_metrics.ipynb #f4cb849e
 def _pair(a: ImageLike, b: ImageLike) -> tuple[Image, Image]:
+    # A selection such as image[holes] has one axis less.
+    a, b = (each[None] if getattr(each, "ndim", 0) == 1 else each for each in (a, b))
     a, b = as_image(a, "the first image"), as_image(b, "the second image")
     if a.shape != b.shape:
         raise InputError(f"the images must have one shape, not {a.shape} and {b.shape}")

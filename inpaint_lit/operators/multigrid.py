@@ -30,7 +30,7 @@ from .laplace import _apply, _conjugate_gradients
 # %% auto #0
 __all__ = ['solve_multigrid']
 
-# %% ../../nbs/2_operators/02_multigrid.ipynb #2ff49f3b
+# %% ../../nbs/2_operators/02_multigrid.ipynb #b6d78b94
 _RESISTANCE = 0.09
 _COARSEST = 16  # a grid with a side this short is solved directly
 
@@ -45,6 +45,11 @@ class _Level:
     b: Array
 
 
+def _share(sinks: Array, first: bool) -> Array:
+    # A known pixel is an infinite sink, so the 1 vanishes on the first coarse grid.
+    return 1 / (_RESISTANCE * sinks + (1e-20 if first else 1))
+
+
 def _coarsen(known: Mask) -> list[_Level]:
     """The grids from finest to coarsest, as split grids. The finest has no arrays of its own."""
     (height, width), sinks = known.shape, split_mask(known)
@@ -52,8 +57,7 @@ def _coarsen(known: Mask) -> list[_Level]:
     while min(height, width) > _COARSEST:
         height, width = (height + 1) // 2, (width + 1) // 2
         sinks = pool(sinks, zero_grid(height, width))
-        # A known pixel is an infinite sink, so the 1 vanishes on the first coarse grid.
-        share = 1 / (_RESISTANCE * sinks + (1 if len(levels) > 1 else 1e-20))
+        share = _share(sinks, first=len(levels) == 1)
         sinks *= share
         levels.append(_Level(height, width, sinks, share, *zero_grid(height, width, 2)))
     for level in levels:
@@ -95,7 +99,7 @@ def _plane_and_residual(
         r += merge(b, diagonal.shape[1]) * (diagonal > 0)
     return plane, r
 
-# %% ../../nbs/2_operators/02_multigrid.ipynb #16f42358
+# %% ../../nbs/2_operators/02_multigrid.ipynb #636be96f
 class _Multigrid:
     """The hierarchy of one mask. It can solve for any known values and any right-hand side."""
 
@@ -110,10 +114,19 @@ class _Multigrid:
         """Add a coarse correction, smooth, and restrict the residual; return its squared norm."""
         return fused_pass(u, self.levels[depth].diagonal, b, correction, sweeps, coarse_b)
 
+    def solve_coarsest(self, u: Array, b: Array) -> None:
+        self.direct.solve(u, b)
+
+    def pool(self, fine: Array, coarse: Array) -> Array:
+        return pool(fine, coarse)
+
+    def accelerate(self, u: Array, b: Array, tolerance: float, max_iterations: int) -> Report:
+        return _accelerate(self, u, b, tolerance, max_iterations)
+
     def cycle(self, depth: int, u: Array, b: Array) -> Array:
         """One V-cycle on `u`."""
         if depth == len(self.levels) - 1:
-            self.direct.solve(u, b)
+            self.solve_coarsest(u, b)
         else:
             self.relax(depth, u, b, NOTHING, 2, self.levels[depth + 1].b)
             self.relax(depth, u, b, self.correction(depth + 1), 2, NOTHING)
@@ -128,19 +141,19 @@ class _Multigrid:
     def first_guess(self, values: Array) -> Array:
         """Inpaint coarse versions of `values`, from the coarsest grid up to the second finest."""
         for level in self.levels[1:]:
-            values = np.multiply(pool(values, level.b), level.share, out=level.b)
+            values = np.multiply(self.pool(values, level.b), level.share, out=level.b)
         guess = NOTHING
         for depth in range(len(self.levels) - 1, 0, -1):
             level = self.levels[depth]
             level.u.fill(0)
             if depth == len(self.levels) - 1:
-                self.direct.solve(level.u, level.b)
+                self.solve_coarsest(level.u, level.b)
             else:
                 self.relax(depth, level.u, level.b, guess, 4, NOTHING)
             guess = level.u
         return guess
 
-# %% ../../nbs/2_operators/02_multigrid.ipynb #4e741b3b
+# %% ../../nbs/2_operators/02_multigrid.ipynb #41fa08c8
 _SWEEPS = 3  # on the finest grid, between two coarse corrections
 _TYPICAL_RATE, _POOR_RATE = 0.3, 0.6
 
@@ -152,7 +165,7 @@ def _iterate(
     correction = grids.first_guess(u) if b is None else NOTHING
     b = grids.levels[0].b if b is None else b
     if len(grids.levels) == 1:
-        grids.direct.solve(u, b)
+        grids.solve_coarsest(u, b)
         return [], True
     residuals: list[float] = []
     step = error = math.inf
@@ -165,7 +178,7 @@ def _iterate(
         size = math.sqrt(4 * dot(correction, correction) / grids.unknowns) + residuals[-1] / 4
         rate, step = max(size / step, _TYPICAL_RATE), size
         if rate > _POOR_RATE:
-            more, converged = _accelerate(grids, u, b, tolerance, max_iterations - len(residuals))
+            more, converged = grids.accelerate(u, b, tolerance, max_iterations - len(residuals))
             return residuals + more, converged
         error = 1.5 * step * rate / (1 - rate)  # a geometric series, with a margin
     return residuals, False

@@ -18,9 +18,9 @@ from ..core.voronoi import voronoi_cells
 from ._target import Target, largest, mask_of, schedule
 
 # %% auto #0
-__all__ = ['worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'delaunay_mask', 'voronoi_mask']
+__all__ = ['survey', 'worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'delaunay_mask', 'voronoi_mask']
 
-# %% ../../nbs/4_spatial/02_delaunay.ipynb #529f5fd4
+# %% ../../nbs/4_spatial/02_delaunay.ipynb #6bcd1338
 @kernel
 def _survey(error: Array, labels: Array, known: Array, cells: int) -> tuple[Array, Array]:
     """The summed error and the worst unknown pixel (or -1) of each cell. Arrays are flat."""
@@ -33,29 +33,37 @@ def _survey(error: Array, labels: Array, known: Array, cells: int) -> tuple[Arra
     return sums, worst
 
 
-def worst_of_worst_cells(error: Array, labels: Array, known: Mask, wanted: int) -> Array:
+def survey(error: Array, labels: Array, known: Mask) -> tuple[Array, Array]:
+    return _survey(error.ravel(), labels.ravel(), known.ravel(), int(labels.max()) + 1)
+
+
+def worst_of_worst_cells(sums: Array, worst: Array, wanted: int) -> Array:
     """The flat indices of at most `wanted` new pixels."""
-    sums, worst = _survey(error.ravel(), labels.ravel(), known.ravel(), int(labels.max()) + 1)
     chosen: Array = worst[worst >= 0][largest(sums[worst >= 0], wanted)]
     return chosen
 
-# %% ../../nbs/4_spatial/02_delaunay.ipynb #5edbae28
+# %% ../../nbs/4_spatial/02_delaunay.ipynb #2c74c8b1
 def laplacian_sample(target: Target, count: int, rng: np.random.Generator) -> Array:
     """The flat indices of `count` pixels, drawn with probabilities that follow |Δf|."""
     tickets = target.laplacian_magnitude() + np.float32(1e-3)
-    return largest(tickets / (rng.standard_exponential(target.shape, np.float32) + 1e-12), count)
+    luck = target.adopt(rng.standard_exponential(target.shape, np.float32))
+    return largest(tickets / (luck + 1e-12), count)
 
-# %% ../../nbs/4_spatial/02_delaunay.ipynb #f4cba798
+# %% ../../nbs/4_spatial/02_delaunay.ipynb #738df6f3
 def densification_steps(
-    target: Target, first: Array, sizes: list[int], cells: Callable[[Mask, Array], Array]
+    target: Target,
+    first: Array,
+    sizes: list[int],
+    cells: Callable[[Mask, Array], Array],
+    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = survey,
 ) -> Iterator[Mask]:
     """The mask, starting with the pixels `first`, as it reaches each of `sizes`."""
     known, new, count = mask_of(target.shape, first), first, len(first)
     for size in progress(sizes, "densifying"):
         while count < size:
             error = target.rough_error(known)
-            new = worst_of_worst_cells(error, cells(known, new), known, size - count)
-            known.flat[new] = True
+            new = worst_of_worst_cells(*look(error, cells(known, new), known), size - count)
+            known.reshape(-1)[new] = True
             count += len(new)
         yield known
 
@@ -67,9 +75,10 @@ def _densify(
     cells: Callable[[Mask, Array], Array],
     rounds: int,
     growth: float,
+    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = survey,
 ) -> Mask:
     sizes = schedule(count, whole_number("rounds", rounds, 1), positive("growth", growth))
-    steps = densification_steps(target, laplacian_sample(target, sizes[0], rng), sizes, cells)
+    steps = densification_steps(target, laplacian_sample(target, sizes[0], rng), sizes, cells, look)
     return deque(steps, maxlen=1).pop()
 
 # %% ../../nbs/4_spatial/02_delaunay.ipynb #d84a2d7e

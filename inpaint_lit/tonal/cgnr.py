@@ -20,7 +20,7 @@ from ..operators.multigrid import _iterate, _Multigrid
 # %% auto #0
 __all__ = ['inpainting_matrix']
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #3ad03a8f
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #37ea40cb
 class _Inpainting:
     """B and its transpose for one mask. Images are split grids, and values are vectors."""
 
@@ -31,6 +31,10 @@ class _Inpainting:
         self.neighbours = left, left + 1, self.at - 2 * half, self.at + 2 * half
         self.area = known.size / len(self.at)
         self._mass: Array | None = None
+
+    def grid(self, plane: Array) -> Array:
+        """An image in the solver's layout."""
+        return split(plane)
 
     def forward(self, g: Array, tolerance: float) -> Array:
         u = zero_grid(*self.known.shape)
@@ -47,7 +51,8 @@ class _Inpainting:
     def mass(self) -> Array:
         """The sum of each echo: the area for which its pixel is responsible."""
         if self._mass is None:
-            self._mass = np.maximum(self.transpose(split(np.ones(self.known.shape)), 0.05), 1)
+            ones = self.grid(np.ones_like(self.known, np.float32))
+            self._mass = np.maximum(self.transpose(ones, 0.05), 1)
         return self._mass
 
 # %% ../../nbs/5_tonal/01_cgnr.ipynb #5f9d559a
@@ -71,7 +76,7 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
 
     return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #c0d44883
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #0edaf65a
 def _descend(
     B: _Inpainting,
     f: Array,
@@ -96,7 +101,8 @@ def _descend(
         accuracy = max(math.sqrt(tolerance * errors[-1]), 1e-4)
         s = B.transpose(r, accuracy, w)
         z = precondition(s) if precondition else s / B.mass()
-        p, old_s, before = z + max(np.sum(z * (s - old_s)) / before, 0) * p, s, np.sum(z * s)
+        beta = max(float(np.sum(z * (s - old_s))) / before, 0)
+        p, old_s, before = z + beta * p, s, float(np.sum(z * s)) or math.inf
         q = counted(B.forward(p, accuracy / 2))
         if errors[-1] < 1e-8 or (curvature := dot(q, q)) == 0:
             return r, errors, True

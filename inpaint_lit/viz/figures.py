@@ -17,7 +17,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..core._arrays import Array, Image, Mask, channels, white
 
 # %% auto #0
-__all__ = ['Picture', 'heat', 'kept', 'cells', 'mesh', 'blocks', 'cloud', 'show', 'plot', 'Table']
+__all__ = ['Picture', 'heat', 'kept', 'cells', 'mesh', 'blocks', 'strokes', 'damaged', 'cloud', 'show', 'plot', 'Table']
 
 # %% ../../nbs/9_viz/01_figures.ipynb #fd0786fc
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
@@ -47,7 +47,7 @@ class Picture:
         name, data = self.encoded()
         return {f"image/{name}": b64encode(data).decode()}
 
-# %% ../../nbs/9_viz/01_figures.ipynb #ca473a50
+# %% ../../nbs/9_viz/01_figures.ipynb #305df074
 _Drawing = Callable[[Axes], object]
 
 
@@ -105,6 +105,26 @@ def blocks(image: Image, boxes: Array) -> _Drawing:
         axes.plot(columns.T, rows.T, color=_COLOURS[0], linewidth=0.4, scalex=False, scaley=False)
 
     return draw
+
+
+def strokes(image: Image, dy: Array, dx: Array, strength: Array, step: int = 6) -> _Drawing:
+    """A panel with a field of directions over a paled image; weak ones are drawn shorter."""
+
+    def draw(axes: Axes) -> None:
+        _draw_image(axes, 0.45 + 0.55 * image / white(image))
+        y, x = np.indices(dy.shape)[:, step // 2 :: step, step // 2 :: step].reshape(2, -1)
+        ends = np.outer([-0.5, 0.5], step * np.minimum(strength / strength.mean(), 1)[y, x] ** 0.5)
+        lines = x + ends * dx[y, x], y + ends * dy[y, x]
+        axes.plot(*lines, color=_COLOURS[1], linewidth=1, scalex=False, scaley=False)
+
+    return draw
+
+
+def damaged(image: Image, holes: Mask) -> Image:
+    """The image in colour, with its holes painted magenta."""
+    colours = channels(image / white(image))
+    colours = colours[..., :3] if colours.shape[2] >= 3 else colours[..., :1]
+    return np.where(holes[..., None], [1.0, 0.1, 0.8], colours)
 
 
 def cloud(colours: Array, palette: Array, pair: tuple[int, int]) -> _Drawing:
