@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
     from .core.metrics import psnr as psnr
     from .core.metrics import ssim as ssim
     from .core.samples import sample as sample
+    from .evaluation.scoring import score_codec as score_codec
     from .operators.diffusion import solve_diffusion as solve_diffusion
     from .restoration.decomposition import decompose as decompose
     from .restoration.hybrid import hybrid_steps as hybrid_steps
@@ -42,6 +43,7 @@ _MODULES = {
     "core.files": ["read_image", "read_mask", "write_image"],
     "core.metrics": ["mse", "psnr", "ssim"],
     "core.samples": ["sample"],
+    "evaluation.scoring": ["score_codec"],
     "operators.diffusion": ["solve_diffusion"],
     "restoration.decomposition": ["decompose"],
     "restoration.hybrid": ["hybrid_steps"],

@@ -117,12 +117,17 @@ def test_refusals(colour_photo, change, options, message):
         ("rjip", "kodim23", 117, 113.06),
         ("rjip", "kodim05", 46, 423.26),
         ("rjip-a", "trui", 70, 71.50),
-        ("rjip-a", "kodim23", 109, 107.10),
-        ("rjip-a", "kodim05", 41.56, 316.24),
         ("tree", "kodim23", 116, 97.82),
-        ("tree", "kodim05", 41, 433.64),
-        ("tree-a", "kodim23", 120, 83.93),
-        ("tree-a", "kodim05", 42, 401.38),
+        *(
+            pytest.param(*row, marks=pytest.mark.slow)
+            for row in [
+                ("rjip-a", "kodim23", 109, 107.10),
+                ("rjip-a", "kodim05", 41.56, 316.24),
+                ("tree", "kodim05", 41, 433.64),
+                ("tree-a", "kodim23", 120, 83.93),
+                ("tree-a", "kodim05", 42, 401.38),
+            ]
+        ),
     ],
 )
 def test_at_least_as_good_as_the_thesis(grey, codec, name, ratio, thesis):

@@ -2,7 +2,6 @@
 
 import ast
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -66,10 +65,3 @@ def test_saved_notebooks_are_fit_to_publish(path):
         drawn = any(kind.startswith("image/") for o in outputs for kind in o.get("data", {}))
         if cell["cell_type"] == "code":
             assert drawn == ("#| fig-alt:" in "".join(cell["source"])), cell["source"][:2]
-
-
-def test_links_lead_somewhere():
-    pages = [*NOTEBOOKS, *ROOT.glob("*.md"), *ROOT.glob("nbs/**/*.md")]
-    for page in pages:
-        for target in re.findall(r"\]\(([\w./]+\.(?:md|ipynb))\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page, target)

@@ -91,6 +91,7 @@ def test_kodak_quality(kodak):
     assert from_mask >= 29.4 and with_values >= 30.45
 
 
+@pytest.mark.slow
 def test_kodak_quality_with_exchange(kodak):
     scores = [both_psnrs(f, il.optimize_mask(f, exchange_cycles=2))[1] for f in kodak]
     assert np.mean(scores) >= 30.9

@@ -16,7 +16,7 @@ from ..tonal.cgnr import _Inpainting
 # %% auto #0
 __all__ = ['Banks']
 
-# %% ../../nbs/6_codecs/11_chains.ipynb #aeb78d8b
+# %% ../../nbs/6_codecs/11_chains.ipynb #cae054bf
 _RING = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
 
 
@@ -32,6 +32,16 @@ def _branches(edges: Array, y: int, x: int) -> int:
     return count
 
 
+@inner_kernel
+def _at_junction(edges: Array, left: Array, y: int, x: int) -> bool:
+    """Whether this pixel is a junction, or lies beside one that another chain has taken."""
+    for k in range(0, 8, 2):
+        i, j = y + _RING[k, 0], x + _RING[k, 1]
+        if edges[i, j] and not left[i, j] and _branches(edges, i, j) >= 3:
+            return True
+    return _branches(edges, y, x) >= 3
+
+
 @kernel
 def _trace(edges: Array, pixels: Array) -> tuple[Array, Array]:
     """The `pixels` of a padded edge map chain by chain, and where each chain starts."""
@@ -43,7 +53,7 @@ def _trace(edges: Array, pixels: Array) -> tuple[Array, Array]:
             while walking:
                 left[y, x], path[length, 0], path[length, 1] = False, y - 1, x - 1
                 length, walking = length + 1, False
-                if length - starts[-1] == 1 or _branches(edges, y, x) < 3:
+                if length - starts[-1] <= 2 or not _at_junction(edges, left, y, x):
                     for k in (0, 2, 4, 6, 1, 3, 5, 7):
                         if left[y + _RING[k, 0], x + _RING[k, 1]]:
                             y, x, walking = y + _RING[k, 0], x + _RING[k, 1], True

@@ -14,7 +14,6 @@ from ._harmonic import HarmonicFit, inpainted
 from ._layers import LayerCodec, read_quantiser
 from ._search import Draft, Settings
 from ..core._arrays import Array, Mask
-from ..core._kernels import kernel
 from ..core._progress import progress
 from ..entropy._values import code_levels
 from ..entropy.arithmetic import _Coder, _decoded, _encoded
@@ -24,30 +23,19 @@ from ..spatial._target import largest, mask_of
 # %% auto #0
 __all__ = ['denoise', 'ridges', 'edge_map', 'EdgeCodec']
 
-# %% ../../nbs/6_codecs/10_edge.ipynb #9751c7ed
-@kernel
-def _denoise_step(u: Array, contrast: float) -> Array:
-    (count, height, width), out = u.shape, u.copy()
-    for y in range(height):
-        for x in range(width):
-            for i, j in ((min(y + 1, height - 1), x), (y, min(x + 1, width - 1))):
-                squared = 0.0
-                for c in range(count):
-                    squared += (u[c, i, j] - u[c, y, x]) ** 2 / (count * contrast**2)
-                if squared < 12:
-                    rate = 0.2 * np.exp(np.float32(-squared))
-                    for c in range(count):
-                        flow = rate * (u[c, i, j] - u[c, y, x])
-                        out[c, y, x] += flow
-                        out[c, i, j] -= flow
-    return out
-
-
+# %% ../../nbs/6_codecs/10_edge.ipynb #0dd9fe8f
 def denoise(planes: Array, contrast: float = 10.0, steps: int = 30) -> Array:
     """Perona–Malik diffusion of float32 (C, H, W) planes."""
+    u = planes.copy()
     for _ in progress(range(steps), "denoising"):
-        planes = _denoise_step(planes, contrast)
-    return planes
+        down, right = (np.diff(u, axis=axis) for axis in (1, 2))
+        for flow in (down, right):
+            flow *= 0.2 * np.exp(np.square(flow).mean(axis=0) / -(contrast**2))
+        u[:, :-1] += down
+        u[:, 1:] -= down
+        u[:, :, :-1] += right
+        u[:, :, 1:] -= right
+    return u
 
 # %% ../../nbs/6_codecs/10_edge.ipynb #6b6e1131
 def ridges(planes: Array) -> Array:

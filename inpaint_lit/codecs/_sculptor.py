@@ -71,13 +71,18 @@ def _typical_area(drawing: Drawing) -> float:
     doubled = (b - a)[:, 1] * (c - a)[:, 0] - (b - a)[:, 0] * (c - a)[:, 1]
     return float(np.mean(doubled**-0.5) ** -2)
 
-# %% ../../nbs/6_codecs/16_sculptor.ipynb #d8b1025d
+# %% ../../nbs/6_codecs/16_sculptor.ipynb #5ec64798
 def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
     shrink = min(max(round(math.sqrt(f[0].size / count) / 6), 1), min(f.shape[1:]) // 16 + 1)
     small = blur(f, 0.3 + 0.4 * shrink)[:, shrink // 2 :: shrink, shrink // 2 :: shrink]
     target = Target(np.moveaxis(small, 0, 2))
     mask = delaunay_mask(target, min(int(1.15 * count), target.size), rng, rounds=10)
-    return np.asarray(np.argwhere(mask) * shrink + shrink // 2)
+    points = [np.argwhere(mask) * shrink + shrink // 2]
+    for axis, side in enumerate(f.shape[1:]):
+        places = np.arange(0, side, max(round(2 * math.sqrt(f[0].size / count)), 1))
+        for end in (0, f.shape[2 - axis]):
+            points.append(np.roll(np.column_stack([places, 0 * places + end]), axis, axis=1))
+    return np.vstack(points)
 
 
 def _placed(grid: Grid, points: Array, f: Array) -> Drawing:
@@ -92,7 +97,7 @@ def expected_points(f: Array, budget: int) -> int:
     """About eight and a half bits go on a grey point."""
     return min(max(int(8 * budget / (7.5 + len(f))), 1), int(f[0].size))
 
-# %% ../../nbs/6_codecs/16_sculptor.ipynb #aeda5f5d
+# %% ../../nbs/6_codecs/16_sculptor.ipynb #5ec8a64b
 class Sculptor:
     """A drawing on its way to a budget."""
 
@@ -117,7 +122,11 @@ class Sculptor:
         self.sums = row_sums(target)
 
     def work(
-        self, sweeps: int, temperature: float, toll: float = 0, **limits: tuple[float, float]
+        self,
+        sweeps: int,
+        temperature: float,
+        toll: float = 0,
+        growth: tuple[float, float] = (-0.5, 0.5),
     ) -> int:
         """Anneal for a while, with `toll` extra bits on every point; return the real size."""
         old, grid, r = self.drawing, self.drawing.grid, self.recipe
@@ -126,7 +135,7 @@ class Sculptor:
         )
         arguments = old.triangulation, old.levels, self.sums, tariff, grid.lattice, self.rng
         self.drawing = Drawing(
-            grid, *anneal(*arguments, sweeps=sweeps, temperature=temperature, **limits)
+            grid, *anneal(*arguments, sweeps=sweeps, temperature=temperature, growth=growth)
         )
         self.data = self.drawing.data()
         return len(self.data)

@@ -16,7 +16,7 @@ from .arithmetic import _check_supply, _code_bit, _code_uniform, _Coder
 # %% auto #0
 __all__ = ['code_sites']
 
-# %% ../../nbs/1_entropy/12_sites.ipynb #acd63d20
+# %% ../../nbs/1_entropy/12_sites.ipynb #78e51d45
 _RATE = 5  # in 256ths of a bit for each surprise
 
 
@@ -67,7 +67,7 @@ def _code_rows(
 def code_sites(coder: _Coder, sites: Mask) -> Mask:
     """Code a lattice mask in place."""
     width, prior = sites.shape[1], 512
-    overall = _code_uniform(coder, 256, min(256 * np.count_nonzero(sites) // sites.size, 255))
+    overall = _code_uniform(coder, 256, min(256 * int(np.count_nonzero(sites)) // sites.size, 255))
     base = (4096 * np.arange(_BUMP_AREA + 1) + prior * (16 * overall + 8)) // (_BUMP_AREA + prior)
     odds = (_LOG[base.clip(1, 4095)] - _LOG[4096 - base.clip(1, 4095)]).astype(np.int64) << 16
     counters = np.zeros((_REACH + 1, 16 * (width + 2 * _REACH)), np.int16)

@@ -130,7 +130,7 @@ def _vote(
                         votes,
                     )
 
-# %% ../../nbs/2_operators/18_votes.ipynb #70576b26
+# %% ../../nbs/2_operators/18_votes.ipynb #9157ef7e
 def _points(mask: Mask) -> tuple[Array, Array]:
     """The flat indices of the points, and how many come before each position."""
     return np.flatnonzero(mask), np.concatenate([[0], np.cumsum(mask)])
@@ -187,6 +187,6 @@ class Patches:
             strips = range(parity, len(self.cuts) - 1, 2)
             run_all(_vote, [(*shared, self.cuts[s], self.cuts[s + 1]) for s in strips])
         votes = votes.reshape(len(votes), -1, self.width)[:, r:-r, r:-r]
-        return np.divide(
-            votes[:-1], votes[-1], out=planes.copy(), where=~self.known & (votes[-1] > 1e-12)
-        )
+        heard, result = ~self.known & (votes[-1] > 1e-12), planes.copy()
+        np.divide(votes[:-1], votes[-1], out=result, where=heard)
+        return result

@@ -213,7 +213,7 @@ def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
     for t in range(start, stop):
         measure(mesh, costs, 8 * t)
 
-# %% ../../nbs/4_spatial/09_annealing.ipynb #f842e2bb
+# %% ../../nbs/4_spatial/09_annealing.ipynb #ee994460
 def _strips(vertices: Array, rng: np.random.Generator) -> Array:
     """An owner for each vertex: strips of equally many, at a random angle and offset."""
     count, angle = len(vertices) - GHOSTS, rng.uniform(0, math.pi)
@@ -257,7 +257,7 @@ def anneal(
         for part in progress(
             np.array_split(np.tile(own, sweeps), sweeps * len(own) // 20_000 + 1), "annealing"
         ):
-            _visit(mesh, costs, lattice, part, 4, temperature, quota)
+            _visit(mesh, costs, lattice, part, 4, float(temperature), quota)
 
     for mesh in meshes:
         mesh.state[RANDOM] = rng.integers(2**48)

@@ -1,0 +1,80 @@
+"""The edge, diffusion and mesh codecs: their targets, and their time beside JPEG 2000's."""
+
+import resource
+import sys
+from functools import partial
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+from common import four_k, image_folder, read, report
+
+import inpaint_lit as il
+from inpaint_lit.codecs._edge import denoise
+from inpaint_lit.core._arrays import Image
+from inpaint_lit.evaluation.peers import _bracket, _decode_peer, peer_at_size
+from inpaint_lit.viz.exercises import seconds
+
+PAPER = {  # Bastani et al., Table 1, at 0.8, 0.4 and 0.2 bpp
+    "splash": (32.83, 30.07, 28.48),
+    "house": (41.13, 27.95, 26.47),
+    "airplane": (36.45, 29.43, 23.59),
+    "peppers": (28.30, 23.90, 20.61),
+}
+
+
+def edge(folder: Path) -> None:
+    rows = []
+    for name, figures in PAPER.items():
+        image = read(folder, name)
+        clean = denoise(image[None].astype(np.float32))[0]
+        for bpp, paper in zip((0.8, 0.4, 0.2), figures, strict=True):
+            back = il.decode(il.encode(image, bpp=bpp, codec="edge", effort=2))
+            ours = {"denoised": il.psnr(back, clean), "original": il.psnr(image, back)}
+            rows.append({"image": name, "bpp": bpp, "paper": paper} | ours)
+    report("edge at effort 2, PSNR", rows)
+
+
+def timed(image: Image, codec: str, ratio: float, effort: int) -> dict[str, object]:
+    start = perf_counter()
+    data = il.encode(image, ratio=ratio, codec=codec, effort=effort)
+    spent = perf_counter() - start
+    _, theirs, their_time = _bracket("jpeg2000", image, len(data))[0]
+    their_decoding = partial(_decode_peer, theirs, image)
+    return {"codec": codec, "ratio": ratio, "effort": effort} | {
+        "PSNR": il.psnr(image, il.decode(data)),
+        "JPEG 2000": il.psnr(image, their_decoding()),
+        "encoding, s": spent,
+        "encoding / JPEG 2000": spent / their_time,
+        "decoding / JPEG 2000": seconds(partial(il.decode, data), 5) / seconds(their_decoding, 5),
+    }
+
+
+def efforts(folder: Path) -> None:
+    report("kodim21, grey", [timed(read(folder, "kodim21"), "mesh", 120, e) for e in (1, 5, 9)])
+
+
+def small(folder: Path) -> None:
+    rows = []
+    for name, ratio, effort in (("trui", 70, 9), ("cones_disparity", 55, 5)):
+        image = read(folder, name)
+        data = il.encode(image, ratio=ratio, codec="mesh", effort=effort)
+        peers = {p: peer_at_size(p, image, len(data))[1] for p in ("jpeg2000", "webp", "avif")}
+        errors = {k: il.mse(image, u) for k, u in ({"mesh": il.decode(data)} | peers).items()}
+        rows.append({"image": name, "ratio": ratio, "effort": effort} | errors)
+    report("MSE", rows)
+
+
+def large(folder: Path) -> None:
+    report("The 4K image", [timed(four_k(folder), "diffusion", 100, 5)])
+    report("12 megapixels", [timed(read(folder, "sunset", "RGB"), "mesh", 100, 5)])
+    unit = 1e9 if sys.platform == "darwin" else 1e6
+    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.1f} GB")
+
+
+if __name__ == "__main__":
+    folder = image_folder(__doc__)
+    for codec in ("edge", "diffusion", "mesh"):  # compile
+        il.decode(il.encode(il.sample("cat")[:64, :64], ratio=20, codec=codec, effort=1))
+    for part in (edge, small, efforts, large):
+        part(folder)
