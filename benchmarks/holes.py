@@ -59,27 +59,27 @@ FILLERS: dict[str, Callable[[Image, Mask], Image]] = {
 }
 
 
-def on_scratches(folder: Path) -> None:
-    scores: dict[str, list[tuple[float, float]]] = {name: [] for name in FILLERS}
-    for seed, image in enumerate(kodak(folder, "RGB")):
+def on_scratches(folder: Path, names: list[str], count: int) -> None:
+    scores: dict[str, list[tuple[float, float]]] = {name: [] for name in names}
+    for seed, image in enumerate(kodak(folder, "RGB")[:count]):
         holes = scratches(image.shape, seed)
-        for name, fill in FILLERS.items():
+        for name in names:
             start = perf_counter()
-            filled = fill(image * ~holes[..., None], holes)
+            filled = FILLERS[name](image * ~holes[..., None], holes)
             scores[name].append((il.psnr(image[holes], filled[holes]), perf_counter() - start))
     means = {name: np.mean(rows, axis=0) for name, rows in scores.items()}
     rows = [
         {"method": name, "PSNR in the holes": psnr, "s": s, "times FSR": s / means["FSR fast"][1]}
         for name, (psnr, s) in means.items()
     ]
-    report("Colour Kodak images with 30 scratches", rows)
+    report(f"{count} colour Kodak images with 30 scratches", rows)
 
 
 def on_objects(folder: Path) -> None:
     rows = []
-    for name in ("bungee", "baseball", "old_photo", "turtle_text"):
+    for name in ("bungee", "baseball", "old_photo"):
         image, holes = read(folder, name, "RGB"), read(folder, f"{name}_mask") > 127
-        peer = seconds(partial(FILLERS["shift-map"], image, holes), 2)
+        peer = seconds(partial(FILLERS["shift-map"], image, holes), 1)
         own = {m: seconds(partial(ours, m, image, holes)) for m in ("criminisi", "hybrid")}
         rows.append({"picture": name, "shift-map, s": peer} | {m: peer / s for m, s in own.items()})
     report("Times as fast as shift-map", rows)
@@ -122,5 +122,8 @@ if __name__ == "__main__":
     small = il.sample("astronaut")[:128, :128]
     for fill in FILLERS.values():  # compile
         fill(small, np.pad(np.ones((20, 20), bool), 54))
-    for part in (on_objects, on_a_speck, texture_masks, on_scratches):
+    for part in (on_objects, on_a_speck, texture_masks):
         part(folder)
+    slow = ["shift-map", "`exemplar`", "`criminisi`", "`hybrid`"]
+    on_scratches(folder, [name for name in FILLERS if name not in slow], 12)
+    on_scratches(folder, [*slow, "`eed`", "FSR fast"], 1)

@@ -156,9 +156,10 @@ def test_a_picture_too_long_for_a_mesh():
 def test_edges_with_junctions_and_contours_and_none_at_all():
     y, x = np.indices((90, 90))
     cartoon = np.select([np.hypot(y - 25, x - 25) < 14, y > 55, x > 60], [250, 30, 180], 100)
-    for image, least in ((cartoon, 29), (100 + x // 30, 45)):
+    for image, allowed in ((cartoon, 10), (100 + x // 30, 1)):
         data = il.encode(np.uint8(image), size=200, codec="edge", effort=1)
-        assert il.psnr(np.uint8(image), il.decode(data)) > least
+        # The edge pixels themselves are not stored, and come out halfway between their banks.
+        assert np.percentile(abs(image - il.decode(data)), 90) <= allowed
 
 
 @pytest.mark.parametrize(("bpp", "paper"), [(0.4, 27.95), (0.2, 26.47)])

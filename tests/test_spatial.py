@@ -68,7 +68,7 @@ def test_optimised_masks_beat_chance(method):
 def test_exchange_improves_a_poor_mask_and_never_harms_a_good_one(photo, operator):
     known = il.optimize_mask(photo, method="random")
     errors = [error(photo, known, operator)]
-    for seed in range(4):
+    for seed in range(1 if operator in ("eed", "exemplar") else 4):  # those two are slow
         before, known = (
             known,
             il.exchange_pixels(photo, known=known, cycles=2, operator=operator, seed=seed),

@@ -1,5 +1,7 @@
 """The scorer for students' codecs, and what the widgets do with bad uploads."""
 
+from datetime import datetime
+
 import numpy as np
 import pytest
 
@@ -32,10 +34,10 @@ def test_a_codec_may_neither_overspend_nor_pass_notes(photo):
 
 
 def test_uploads_of_any_depth_arrive_as_rgb_and_a_bad_one_is_named(tmp_path, photo):
-    seen = []
+    seen, facts = [], {"type": "", "size": 0, "last_modified": datetime(2000, 1, 1)}
     picker = _PicturePicker(seen.append, "camera", 100)
     il.write_image(tmp_path / "deep.png", photo * np.uint16(257))
     for name, content in (("deep.png", (tmp_path / "deep.png").read_bytes()), ("notes.txt", b"no")):
-        picker.upload.value = [{"name": name, "content": memoryview(content)}]
+        picker.upload.value = [facts | {"name": name, "content": memoryview(content)}]
     assert len(seen) == 1 and np.array_equal(seen[0], np.dstack([photo] * 3))
     assert "notes.txt" in picker.note.value

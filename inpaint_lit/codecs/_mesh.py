@@ -21,7 +21,7 @@ from ..operators._triangles import LONGEST_SIDE
 # %% auto #0
 __all__ = ['sculpt', 'MeshCodec']
 
-# %% ../../nbs/6_codecs/13_mesh.ipynb #5744c557
+# %% ../../nbs/6_codecs/13_mesh.ipynb #cdbad22e
 def _drafted(sculptor: Sculptor) -> Draft:
     weights = (
         best_weights(sculptor.drawing, sculptor.f)
@@ -40,9 +40,10 @@ def sculpt(f: Array, budget: int, sweeps: int, recipe: Recipe) -> Draft | None:
         pass
     size = sculptor.work(max(sweeps // 50, 1), 0.0)
     for turn in progress(range(24), "fitting the budget"):
-        if size <= room and (size >= 0.97 * room or not drafts or turn == 23):
+        spent = turn == 23 or toll < -30  # not even a large reward finds a use for more points
+        if size <= room and (size >= 0.97 * room or not drafts or spent):
             drafts.append(_drafted(sculptor))
-            if size >= (0.996 if turn < 6 else 0.98) * room - 1 or drafts[-1].error < 1e-3:
+            if size >= (0.996 if turn < 6 else 0.98) * room - 1 or spent:
                 break
         wanted = (0.999 * room - 0.5) / size - 1
         toll = 1.6 * toll if toll * wanted < 0 else -0.7 * np.sign(wanted)

@@ -108,7 +108,7 @@ def as_symbols(symbols: object, alphabet: int, what: str = "symbols") -> Array:
         raise InputError(f"{what} must lie between 0 and {alphabet - 1}, not {found}")
     return array.astype(np.int64)
 
-# %% ../../nbs/0_core/03_arrays.ipynb #f1f69140
+# %% ../../nbs/0_core/03_arrays.ipynb #39131841
 def check_size(height: int, width: int, max_pixels: int | None) -> None:
     """Refuse a picture that is too large; None sets no limit."""
     if max_pixels is not None and height * width > whole_number("max_pixels", max_pixels, 1):
@@ -122,6 +122,8 @@ def as_image(image: ImageLike, what: str = "image", max_pixels: int | None = Non
     """A plain array of shape (H, W) or (H, W, C). It may share memory with `image`."""
     if isinstance(image, str | bytes | os.PathLike):
         raise InputError(f"{what} must be an array; read files with read_image or read_mask")
+    if hasattr(image, "__cuda_array_interface__"):
+        raise InputError(f"{what} is on a GPU, where this function cannot read it; use its .get()")
     if hasattr(image, "getbands"):
         from inpaint_lit.core._pillow import from_pillow
 

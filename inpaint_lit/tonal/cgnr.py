@@ -76,7 +76,7 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
 
     return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
 
-# %% ../../nbs/5_tonal/01_cgnr.ipynb #0edaf65a
+# %% ../../nbs/5_tonal/01_cgnr.ipynb #79754b16
 def _descend(
     B: _Inpainting,
     f: Array,
@@ -111,6 +111,6 @@ def _descend(
         add_scaled(r, -alpha, q)
         errors.append(dot(r, r) / B.known.size)
         # This is the fall in MSE, without the rounding error of subtracting two of them.
-        if alpha**2 * curvature / B.known.size <= max(tolerance * errors[-2], 1e-8):
+        if alpha**2 * curvature / B.known.size <= max(tolerance * errors[-2], 1e-7):
             return r, errors, True
     return r, errors, False
