@@ -7,8 +7,9 @@ format:
   html:
     theme: cosmo
     toc: true
-    html-math-method: mathjax
     code-overflow: wrap
+    grid:
+      body-width: 950px
 
 website:
   title: inpaint_lit

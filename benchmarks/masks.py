@@ -1,4 +1,4 @@
-"""Quality and time of the mask methods and tonal solvers on the grey Kodak images at 5 %."""
+"""Quality and time of the mask methods and tonal solvers on three grey Kodak images at 5 %."""
 
 import time
 from typing import Any
@@ -55,7 +55,7 @@ def try_fit(image: Image, known: Mask, **options: Any) -> tuple[float, float]:
 
 def main() -> None:
     folder = image_folder(__doc__)
-    images, rows = kodak(folder), []
+    images, rows = kodak(folder)[3::4], []
     for name, options in METHODS.items():
         try_mask(images[0][:64, :64], **options)
         plain, fitted, spent = np.mean([try_mask(image, **options) for image in images], axis=0)

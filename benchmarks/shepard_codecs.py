@@ -82,12 +82,12 @@ def main() -> None:
                     il.psnr(
                         f, il.decode(il.encode(f, ratio=ratio, codec="rjip", color=color, effort=1))
                     )
-                    for f in kodak(folder, "RGB")
+                    for f in kodak(folder, "RGB")[3::4]
                 ]
             )
             for color in ("rgb", "luma", "vq")
         }
-        report(f"rjip at {ratio}:1, effort 1, mean PSNR on the colour Kodak images", [scores])
+        report(f"rjip at {ratio}:1, effort 1, mean PSNR on three colour Kodak images", [scores])
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def _by_split_error(name: str, planes: Array, layout: str, error: float, effort:
     )
     return varint(len(chroma)) + chroma + luma
 
-# %% ../../nbs/8_api/05_image_files.ipynb #f9a05e53
+# %% ../../nbs/8_api/05_image_files.ipynb #6e50a4b6
 @with_backend
 def encode(
     image: ImageLike,
@@ -135,7 +135,7 @@ def encode(
         (PaletteRjip if layout == "vq" else CODECS[name])(planes).encode(room, effort).data
     )
 
-
+# %% ../../nbs/8_api/05_image_files.ipynb #7d90b4e8
 def decode(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Image:
     """The image of an `.ilit` file, in its own shape and depth. A bad file raises `FormatError`."""
     contents = unpack(data, max_pixels)

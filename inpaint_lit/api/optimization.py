@@ -61,7 +61,7 @@ def _exchange(
     linear = target.name == "diffusion" and not options and np.count_nonzero(known) > 1
     return (echo_exchange if linear else windowed_exchange)(target, known, cycles, rng, **options)
 
-# %% ../../nbs/8_api/02_optimization.ipynb #2770d069
+# %% ../../nbs/8_api/02_optimization.ipynb #c9e9f34f
 @with_backend
 def optimize_mask(
     image: ImageLike,
@@ -110,7 +110,7 @@ def optimize_mask(
         return np.ones(target.shape, bool)
     return _exchange(target, find(target, count, rng, **options), cycles, rng)
 
-
+# %% ../../nbs/8_api/02_optimization.ipynb #f2e86fe0
 def exchange_pixels(
     image: ImageLike,
     *,
@@ -130,7 +130,7 @@ def exchange_pixels(
     mask = known_pixels(target.image, known).copy()
     return _exchange(target, mask, whole_number("cycles", cycles), generator(seed), **options)
 
-
+# %% ../../nbs/8_api/02_optimization.ipynb #46c939c6
 @with_backend
 def optimize_values(
     image: ImageLike,

@@ -59,7 +59,7 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
         )
     return command
 
-# %% ../../nbs/9_cli/01_main.ipynb #0d693039
+# %% ../../nbs/9_cli/01_main.ipynb #e57251b9
 def _add_inpainting_commands(commands: Any) -> None:
     demo = _add_command(
         commands, "demo", "_demo", "Keep a twentieth of a photograph and get it back."
@@ -84,7 +84,7 @@ def _add_inpainting_commands(commands: Any) -> None:
     optimize.add_argument("--exchange-cycles", type=int, default=0, metavar="N")
     optimize.add_argument("--seed", type=int, default=0)
 
-
+# %% ../../nbs/9_cli/01_main.ipynb #0f2ebf4e
 def _add_file_commands(commands: Any) -> None:
     encode = _add_command(commands, "encode", "_files", "Compress an image to an .ilit file.")
     encode.add_argument("image", type=Path)
@@ -122,7 +122,7 @@ def _add_compare_command(commands: Any) -> None:
     )
     compare.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
 
-
+# %% ../../nbs/9_cli/01_main.ipynb #5655afd5
 def _parser() -> _Parser:
     parser = _Parser(
         "inpaint-lit",
@@ -136,7 +136,7 @@ def _parser() -> _Parser:
     _add_compare_command(commands)
     return parser
 
-# %% ../../nbs/9_cli/01_main.ipynb #bca0c531
+# %% ../../nbs/9_cli/01_main.ipynb #bd352fb5
 def _lines(result: dict[str, Any], indent: str = "") -> Iterator[str]:
     width = max(map(len, result), default=0)
     for key, value in result.items():
@@ -160,7 +160,7 @@ def _for_json(value: object) -> object:
 def _complain(message: object, *_: object) -> None:
     print("inpaint-lit:", *str(message).splitlines(), file=sys.stderr)
 
-
+# %% ../../nbs/9_cli/01_main.ipynb #d7d6b3d4
 @contextmanager
 def _interruptible() -> Iterator[None]:
     """Make Ctrl-C count even inside the compiler, which may swallow or disguise it."""
@@ -184,7 +184,7 @@ def _interruptible() -> Iterator[None]:
     finally:
         sys.unraisablehook = before
 
-
+# %% ../../nbs/9_cli/01_main.ipynb #1d693d0d
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `inpaint-lit` with these arguments, and return its exit status."""
     try:

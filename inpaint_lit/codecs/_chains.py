@@ -62,7 +62,7 @@ def _trace(edges: Array, pixels: Array) -> tuple[Array, Array]:
                 starts.append(length)
     return path, np.array(starts)
 
-# %% ../../nbs/6_codecs/11_chains.ipynb #066743e4
+# %% ../../nbs/6_codecs/11_chains.ipynb #65215659
 def _knots(path: Array, starts: Array, span: int) -> tuple[Array, Array, Array, Array, Array]:
     """Each pixel's normal, last knot and next knot's share; each knot's pixel and rank."""
     lengths, at = np.diff(starts), np.arange(len(path))
@@ -87,7 +87,7 @@ def _along_chains(rank: Array) -> Predictor:
     near = np.maximum(k[:, None] - np.where(rank[:, None] > 0, [2, 1, 3, 4], [1, 2, 3, 4]), -1)
     return Predictor(near, (near >= 0) * np.array([1, 0, 0, 0]), 2 * np.minimum(rank, 2) + k % 2)
 
-
+# %% ../../nbs/6_codecs/11_chains.ipynb #77a07b73
 class Banks(_Inpainting):
     """The linear map from the values of the sources to the picture, and its transpose."""
 

@@ -21,7 +21,7 @@ from ..operators._triangles import GHOSTS, LONGEST_SIDE, shade, triangulate
 # %% auto #0
 __all__ = ['Grid', 'Drawing', 'read_drawing']
 
-# %% ../../nbs/6_codecs/14_mesh_file.ipynb #958676ff
+# %% ../../nbs/6_codecs/14_mesh_file.ipynb #88fff6d6
 class Grid:
     """The places and the values that a mesh may use."""
 
@@ -51,7 +51,7 @@ class Grid:
         rows, columns = np.nonzero(sites)
         return np.column_stack([self.lattice[0, rows], self.lattice[1, columns]])
 
-
+# %% ../../nbs/6_codecs/14_mesh_file.ipynb #a6ad9b1e
 class Drawing:
     """Points on a grid, and their levels."""
 
@@ -87,7 +87,7 @@ class Drawing:
 
         return self.grid.head + _encoded(write, 16 * self.levels.size + 64)
 
-
+# %% ../../nbs/6_codecs/14_mesh_file.ipynb #79b084d5
 def read_drawing(reader: Reader, shape: tuple[int, int, int]) -> Drawing:
     """The inverse of `Drawing.data`."""
     if max(shape[1:]) > LONGEST_SIDE:

@@ -18,7 +18,7 @@ from ..operators._triangles import shade
 # %% auto #0
 __all__ = ['POLISH_BYTES', 'polished', 'best_weights']
 
-# %% ../../nbs/6_codecs/15_polish.ipynb #a7334524
+# %% ../../nbs/6_codecs/15_polish.ipynb #efb3f476
 _WIDTHS, _UNIT = (0.5, 0.9, 1.8), 32  # of the successive blurs, in lattice cells; of a weight
 POLISH_BYTES = 2 * len(_WIDTHS)
 
@@ -56,7 +56,7 @@ def polished(drawing: Drawing, weights: bytes) -> Array:
         _add_bands(luma, fine, middle, wide, _coarseness(drawing).ravel(), w)
     return planes
 
-
+# %% ../../nbs/6_codecs/15_polish.ipynb #00abd11d
 def best_weights(drawing: Drawing, f: Array) -> bytes:
     """The weights with the least squared error."""
     luma, coarseness, some = (

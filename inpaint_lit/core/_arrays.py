@@ -32,7 +32,7 @@ Seed: TypeAlias = int | np.random.Generator | None
 MAX_PIXELS = 2**28
 _T = TypeVar("_T")
 
-# %% ../../nbs/0_core/03_arrays.ipynb #fdfbd444
+# %% ../../nbs/0_core/03_arrays.ipynb #1aab1dd1
 def choose(what: str, name: object, table: Mapping[str, _T]) -> _T:
     """Look `name` up, or list the valid choices."""
     if not isinstance(name, str) or name not in table:
@@ -72,7 +72,7 @@ def flag(what: str, value: object) -> bool:
         raise InputError(f"{what} must be True or False, not {value!r}")
     return bool(value)
 
-
+# %% ../../nbs/0_core/03_arrays.ipynb #543e341f
 def check_options(what: str, function: Callable[..., Any], options: Mapping[str, object]) -> None:
     """Refuse options that are not keyword-only parameters of `function` with a default."""
     parameters = inspect.signature(function).parameters.values()

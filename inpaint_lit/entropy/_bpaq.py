@@ -87,7 +87,7 @@ def demaret(coder: _Coder, known: Mask) -> Mask:
     """The number of points among the twelve neighbours as the context."""
     return code_pixels(coder, known, _demaret_rows, np.ones((13, 2), np.int64))
 
-# %% ../../nbs/1_entropy/04_context_mixing.ipynb #95baef87
+# %% ../../nbs/1_entropy/04_context_mixing.ipynb #e87395fb
 @inner_kernel
 def _count(counts: Array, contexts: Array, pattern: int, bit: int, halving: bool) -> None:
     for i in range(len(contexts)):
@@ -129,7 +129,7 @@ def _logistic_rows(
 ORDERS = [2**m - 1 for m in range(1, 13)]  # BPAQ-2D-L and -M
 SUBSETS = list(range(1, 16))  # BPAQ-2D-XL: every subset of the four nearest
 
-
+# %% ../../nbs/1_entropy/04_context_mixing.ipynb #bcf60db8
 def logistic_bpaq(
     coder: _Coder, known: Mask, contexts: Sequence[int], printed: bool = False
 ) -> Mask:

@@ -73,10 +73,10 @@ def _contexts(near: Array, pattern: int, gaps: tuple[int, int], slots: Array) ->
     slots[10] = min(gaps[0], 63) << 4 | wide
     slots[11] = min(gaps[1], 63) << 6 | min(gaps[0], 63)
 
-# %% ../../nbs/1_entropy/06_density.ipynb #5fe85f97
+# %% ../../nbs/1_entropy/06_density.ipynb #b1ebb152
 _PRIOR, _RATE = 3 << 16, learning_rate(0.004)
 
-
+# %% ../../nbs/1_entropy/06_density.ipynb #4e7e09f1
 @kernel
 def _density_rows(
     coder: _Coder,
@@ -118,7 +118,7 @@ def _density_rows(
                 last_row[x], last_column = y, x
         row[:] = 0
 
-
+# %% ../../nbs/1_entropy/06_density.ipynb #08060f45
 def density(coder: _Coder, known: Mask) -> Mask:
     """Context mixing over counts of points at several radii and in several directions."""
     width, weights = known.shape[1], np.zeros((8, _CONTEXTS + 3), np.int64)

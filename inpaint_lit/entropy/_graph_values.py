@@ -15,7 +15,7 @@ from .arithmetic import _check_supply, _code_symbol, _Coder
 # %% auto #0
 __all__ = ['code_on_graph']
 
-# %% ../../nbs/1_entropy/11_graph_values.ipynb #9281e664
+# %% ../../nbs/1_entropy/11_graph_values.ipynb #0cfbb337
 _SIZES = np.searchsorted(
     [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 18, 24, 32, 44, 64, 90, 128, 180], np.arange(1024), "right"
 )
@@ -47,7 +47,7 @@ def _features(
         slots[n + 2, level] = _LEVEL + level * min(count, 32) // count
     return n + 3, mean + 2 >> 2
 
-
+# %% ../../nbs/1_entropy/11_graph_values.ipynb #a1270a85
 @kernel
 def _code_some(
     coder: _Coder,

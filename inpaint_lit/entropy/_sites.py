@@ -16,10 +16,10 @@ from .arithmetic import _check_supply, _code_bit, _code_uniform, _Coder
 # %% auto #0
 __all__ = ['code_sites']
 
-# %% ../../nbs/1_entropy/12_sites.ipynb #78e51d45
+# %% ../../nbs/1_entropy/12_sites.ipynb #b5059b2a
 _RATE = 5  # in 256ths of a bit for each surprise
 
-
+# %% ../../nbs/1_entropy/12_sites.ipynb #952d1cd3
 @inner_kernel
 def _code_rows(
     coder: _Coder,
@@ -63,7 +63,7 @@ def _code_rows(
         for i in range(len(row)):
             row[i] = 0
 
-
+# %% ../../nbs/1_entropy/12_sites.ipynb #36893c3d
 def code_sites(coder: _Coder, sites: Mask) -> Mask:
     """Code a lattice mask in place."""
     width, prior = sites.shape[1], 512

@@ -19,7 +19,7 @@ from .lpaq import _adapt, _opinion
 __all__ = ['earlier_neighbours', 'Predictor', 'predictor', 'predict', 'coarse', 'code_levels', 'Tariff', 'bits_around',
            'new_tariff', 'update_tariff']
 
-# %% ../../nbs/1_entropy/09_values.ipynb #048971a0
+# %% ../../nbs/1_entropy/09_values.ipynb #42c1fdbf
 @kernel
 def earlier_neighbours(points: Array) -> tuple[Array, Array]:
     """(K, 4) indices of near earlier points (or -1), and their squared distances."""
@@ -53,7 +53,7 @@ class Predictor(NamedTuple):
     weights: Array  # (K, 4) integers
     sparseness: Array  # (K,) from 0 to 7: how far away the nearest is
 
-
+# %% ../../nbs/1_entropy/09_values.ipynb #5ea21271
 def predictor(points: Array) -> Predictor:
     """Weights that fall with the fourth power of the distance, for integer points in order."""
     near, distances = earlier_neighbours(np.ascontiguousarray(points, np.int64))
@@ -77,7 +77,7 @@ def predict(model: Predictor, levels: Array, k: int, c: int) -> tuple[int, int]:
     # Exact, since IEEE division rounds correctly and the numbers are small; and faster than //.
     return int((16 * total + weight // 2) / max(weight, 1)), max(high - low, 0)
 
-# %% ../../nbs/1_entropy/09_values.ipynb #2e9eb608
+# %% ../../nbs/1_entropy/09_values.ipynb #88e82255
 _QUESTIONS, _RATE = 12, learning_rate(0.01)
 
 
@@ -101,7 +101,7 @@ def _ask(coder: _Coder, state: tuple[Array, Array, Array, Array], question: int,
         _adapt(tables[i], contexts[i] * _QUESTIONS + question, answer)
     return answer
 
-
+# %% ../../nbs/1_entropy/09_values.ipynb #5acf5972
 @kernel
 def _code_points(
     coder: _Coder,
@@ -153,7 +153,7 @@ def _code_points(
             last = side * sign * size
             levels[k, c] = min(max(centre + last, 0), count - 1)
 
-
+# %% ../../nbs/1_entropy/09_values.ipynb #69df67c7
 def code_levels(coder: _Coder, model: Predictor, levels: Array, count: int) -> Array:
     """Code (K, C) int64 levels below `count`, in place."""
     tables, mixers = (

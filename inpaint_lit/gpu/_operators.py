@@ -151,7 +151,7 @@ def diffusion(
         )
     return result
 
-# %% ../../nbs/7_gpu/04_solver.ipynb #9b08a68d
+# %% ../../nbs/7_gpu/04_solver.ipynb #19eb360b
 _bumps = Kernel(r"""
 extern "C" __global__ void bumps(
     const long long* pixels, const float* sigmas, const int* reaches, const float* values,
@@ -174,7 +174,7 @@ extern "C" __global__ void bumps(
     }
 }""")
 
-
+# %% ../../nbs/7_gpu/04_solver.ipynb #ba1d0661
 def shepard(
     image: DeviceArray, known: DeviceArray, *, width: float = 1.0, adaptive: bool = False
 ) -> DeviceArray:

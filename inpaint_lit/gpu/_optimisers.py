@@ -24,7 +24,7 @@ from ..tonal.fitting import _Toolkit
 # %% auto #0
 __all__ = ['MASK_METHODS', 'TOOLKIT', 'DeviceTarget', 'DeviceInpainting', 'schwarz']
 
-# %% ../../nbs/7_gpu/06_optimisers.ipynb #1eb2dac3
+# %% ../../nbs/7_gpu/06_optimisers.ipynb #c190bb2d
 def _neighbour_sums(u: DeviceArray, diagonal: DeviceArray) -> DeviceArray:
     """Each pixel's neighbours, minus `diagonal` times itself."""
     _stencils.residual.per_pixel(u.shape, diagonal, u, np.zeros_like(u), out := np.empty_like(u))
@@ -58,7 +58,7 @@ class DeviceTarget(Target):
             _iterate(grids, u, b, tolerance=1.0)
         return np.square(self._latest - self.planes).sum(axis=0)
 
-
+# %% ../../nbs/7_gpu/06_optimisers.ipynb #ec183844
 def _mask_method(cells: Callable[[DeviceArray], DeviceArray]) -> Callable[..., DeviceArray]:
     def find(
         target: Target,

@@ -99,7 +99,7 @@ def store(problem: Problem, grids: Array) -> Array:
     in_bands(_store_rows, len(out), problem.known.size, *arguments)
     return out
 
-# %% ../../nbs/2_operators/08_layout.ipynb #6a3a161b
+# %% ../../nbs/2_operators/08_layout.ipynb #1e177e14
 @kernel
 def _mark_rows(known: Array, marks: Array, start: int, stop: int) -> None:
     for y in range(start, stop):
@@ -134,7 +134,7 @@ def into_diagonal(grid: Array, width: int, finest: bool) -> Array:
     in_bands(_diagonal_rows, len(grid) - 2, grid.size, grid, width, finest)
     return grid
 
-
+# %% ../../nbs/2_operators/08_layout.ipynb #448b18b0
 @kernel
 def _pool_rows(fine: Array, coarse: Array, start: int, stop: int) -> None:
     sums = np.zeros(fine.shape[2], np.float32)

@@ -62,7 +62,7 @@ def _known_range(pixels: Array, known: Array, start: int, stop: int) -> tuple[fl
                     low, high = min(low, float(value)), max(high, float(value))
     return low, high
 
-# %% ../../nbs/2_operators/07_problem.ipynb #7c380030
+# %% ../../nbs/2_operators/07_problem.ipynb #e4ed4fd5
 class Problem:
     """A checked inpainting problem."""
 
@@ -111,7 +111,7 @@ class Problem:
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         return Solution(image, residuals, converged)
 
-
+# %% ../../nbs/2_operators/07_problem.ipynb #b020a7d0
 def limits(tolerance: float, max_iterations: int | None, default: int) -> tuple[float, int]:
     """The checked stopping rule of an iterative solver."""
     count = default if max_iterations is None else max_iterations

@@ -31,7 +31,7 @@ def triangulate(points: Array, shape: tuple[int, ...]) -> tuple[Array, Array, Ar
     names[GHOSTS + np.argsort(mesh.points[GHOSTS:] @ [canvas[1], 1])] = names[GHOSTS:].copy()
     return np.vstack([mesh.points[:GHOSTS], points]), names[mesh.triangles], mesh.twins
 
-# %% ../../nbs/2_operators/15_triangles.ipynb #052ca3a3
+# %% ../../nbs/2_operators/15_triangles.ipynb #273c3948
 @inline_kernel
 def _outline(
     points: Array, a: int, b: int, c: int
@@ -69,7 +69,7 @@ def _slopes(points: Array, a: int, b: int, c: int) -> tuple[float, float, float,
     cy, cx = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1]
     return -cx * scale, cy * scale, bx * scale, -by * scale
 
-
+# %% ../../nbs/2_operators/15_triangles.ipynb #1c030a28
 @inner_kernel
 def _shade(
     points: Array, triangles: Array, values: Array, out: Array, start: int, stop: int

@@ -16,7 +16,7 @@ from ..core._kernels import inner_kernel, kernel, run_all, summing_kernel
 # %% auto #0
 __all__ = ['Patches']
 
-# %% ../../nbs/2_operators/18_votes.ipynb #c68d2ff7
+# %% ../../nbs/2_operators/18_votes.ipynb #77ce52a0
 @inner_kernel
 def _list_box(
     points: Array, before: Array, width: int, centre: int, radius: int, out: Array
@@ -56,7 +56,7 @@ def _mismatch(u: Array, a: int, b: int, offsets: Array, g: Array) -> float:
             total += g[k] * (u[c, np.uint64(a + offsets[k])] - u[c, np.uint64(b + offsets[k])]) ** 2
     return float(total)
 
-
+# %% ../../nbs/2_operators/18_votes.ipynb #7aa682a2
 @inner_kernel
 def _send(
     u: Array, giver: int, taker: int, offsets: Array, g: Array, w: float, votes: Array
@@ -71,10 +71,10 @@ def _send(
             votes[c, goal] += share * u[c, source]
         votes[len(u), goal] += share
 
-# %% ../../nbs/2_operators/18_votes.ipynb #690bf3fa
+# %% ../../nbs/2_operators/18_votes.ipynb #19671508
 _Lists = tuple[Array, Array, Array, Array, Array]  # centres, offsets, g, starts, sums of g
 
-
+# %% ../../nbs/2_operators/18_votes.ipynb #a52de8e4
 @kernel
 def _vote(
     u: Array,
@@ -130,12 +130,12 @@ def _vote(
                         votes,
                     )
 
-# %% ../../nbs/2_operators/18_votes.ipynb #9157ef7e
+# %% ../../nbs/2_operators/18_votes.ipynb #4c6cc74b
 def _points(mask: Mask) -> tuple[Array, Array]:
     """The flat indices of the points, and how many come before each position."""
     return np.flatnonzero(mask), np.concatenate([[0], np.cumsum(mask)])
 
-
+# %% ../../nbs/2_operators/18_votes.ipynb #4fc89617
 class Patches:
     """The known pixels of all patches of one mask."""
 

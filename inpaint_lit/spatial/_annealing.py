@@ -39,7 +39,7 @@ from inpaint_lit.spatial._mesh_edits import (
 # %% auto #0
 __all__ = ['anneal']
 
-# %% ../../nbs/4_spatial/09_annealing.ipynb #99ce78de
+# %% ../../nbs/4_spatial/09_annealing.ipynb #cfff73f1
 @inline_kernel
 def _random(state: Array) -> float:
     """A number in (0, 1), from a linear congruential generator of our own."""
@@ -74,7 +74,7 @@ def _misfit(p: Array, sums: Array, a: int, b: int, c: int, along: float, across:
 _SHIFT, _LEAP, _INSERT, _REMOVE, _RELEVEL = range(5)
 _CHANCES = np.repeat([_SHIFT, _LEAP, _INSERT, _REMOVE, _RELEVEL], [16, 4, 6, 4, 2])
 
-
+# %% ../../nbs/4_spatial/09_annealing.ipynb #5e2d42ca
 @inline_kernel
 def _propose(mesh: Mesh, sums: Array, lattice: Array, v: int, e: int, kind: int) -> int:
     """Edit the mesh near v. Returns the vertex that has a new place, 0 if none has, or −1."""
@@ -213,7 +213,7 @@ def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
     for t in range(start, stop):
         measure(mesh, costs, 8 * t)
 
-# %% ../../nbs/4_spatial/09_annealing.ipynb #ee994460
+# %% ../../nbs/4_spatial/09_annealing.ipynb #5a71e53a
 def _strips(vertices: Array, rng: np.random.Generator) -> Array:
     """An owner for each vertex: strips of equally many, at a random angle and offset."""
     count, angle = len(vertices) - GHOSTS, rng.uniform(0, math.pi)
@@ -223,7 +223,7 @@ def _strips(vertices: Array, rng: np.random.Generator) -> Array:
     )
     return np.append([FROZEN] * GHOSTS, (rank + rng.integers(count)) % count * tasks // count)
 
-
+# %% ../../nbs/4_spatial/09_annealing.ipynb #395c79bf
 def anneal(
     triangulation: tuple[Array, Array, Array],
     levels: Array,

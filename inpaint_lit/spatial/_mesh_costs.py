@@ -29,7 +29,7 @@ from inpaint_lit.spatial._mesh_edits import (
 # %% auto #0
 __all__ = ['Costs', 'new_tariff', 'measure', 'triangle_cost', 'edit_cost', 'restore_forms', 'refit']
 
-# %% ../../nbs/4_spatial/08_error_plus_bits.ipynb #941d7b3a
+# %% ../../nbs/4_spatial/08_error_plus_bits.ipynb #b28f0dac
 class Costs(NamedTuple):
     """What a mesh costs, in bits."""
 
@@ -67,7 +67,7 @@ def measure(mesh: Mesh, costs: Costs, first: int) -> None:
         squares += (p[a, k] - p[b, k]) ** 2 + (p[b, k] - p[c, k]) ** 2 + (p[c, k] - p[a, k]) ** 2
     form[t, -1] = costs.tariff[-1, 0] + costs.tariff[-1, 1] * math.log2(squares / 4)
 
-
+# %% ../../nbs/4_spatial/08_error_plus_bits.ipynb #dc019e2e
 @inline_kernel
 def triangle_cost(vertex: Array, costs: Costs, t: int, a: int, b: int, c: int) -> float:
     """Error and bits of one triangle, but for a constant."""

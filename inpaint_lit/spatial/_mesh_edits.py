@@ -50,7 +50,7 @@ def around(edge: Array, e: int) -> int:
     """The next edge that leaves the same vertex."""
     return int(edge[before(e) + _TWIN])
 
-# %% ../../nbs/4_spatial/07_local_updates.ipynb #425dd1c3
+# %% ../../nbs/4_spatial/07_local_updates.ipynb #4dee6fb3
 @inline_kernel
 def _touch(mesh: Mesh, e: int) -> bool:
     """Log the triangle of edge e before it changes; False if it may not change."""
@@ -88,7 +88,7 @@ def _write(
         if twins[k] >= 0:
             mesh.edge[twins[k] + _TWIN] = first + k
 
-
+# %% ../../nbs/4_spatial/07_local_updates.ipynb #98e249f4
 @inline_kernel
 def finish(mesh: Mesh, keep: bool) -> None:
     """End the current edit, by keeping it or by undoing it."""

@@ -27,7 +27,7 @@ from ..operators.protocol import Operator, _as_operator
 # %% auto #0
 __all__ = ['error_map', 'Target', 'mask_of', 'largest', 'schedule', 'random_mask', 'grid_mask']
 
-# %% ../../nbs/4_spatial/01_baselines.ipynb #25fbc667
+# %% ../../nbs/4_spatial/01_baselines.ipynb #b06fe947
 @inner_kernel
 def _squared_errors(f: Array, u: Array, errors: Array, start: int, stop: int) -> None:
     for pixel in range(start, stop):
@@ -54,7 +54,7 @@ def _split_errors(f: Array, grids: Array, errors: Array, start: int, stop: int) 
                 total += (f[y, x, c] - grids[c, y + 1, x & 1, (x >> 1) + 1]) ** 2
             errors[y, x] = total
 
-
+# %% ../../nbs/4_spatial/01_baselines.ipynb #bc567d22
 class Target:
     """A picture in grey levels, and the operator that is to reconstruct it."""
 

@@ -16,7 +16,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['overlap', 'subtract', 'best_level', 'LinearFit']
 
-# %% ../../nbs/5_tonal/04_closed_form.ipynb #665dbf7e
+# %% ../../nbs/5_tonal/04_closed_form.ipynb #21b941cf
 @summing_kernel
 def _into_echoes(win: Windows, total: Array, energies: Array) -> None:
     for k in range(len(energies)):
@@ -50,7 +50,7 @@ def overlap(echoes: Windows, k: int, residual: Array) -> float:
             total += echo[x] * row[x]
     return float(total)
 
-
+# %% ../../nbs/5_tonal/04_closed_form.ipynb #174ce49d
 @inner_kernel
 def subtract(echoes: Windows, k: int, delta: float, residual: Array) -> None:
     """Account for raising value `k` by `delta`."""

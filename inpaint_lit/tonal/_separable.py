@@ -19,7 +19,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['Filter', 'axis_filter', 'expand', 'GridFit']
 
-# %% ../../nbs/5_tonal/08_separable.ipynb #22b44898
+# %% ../../nbs/5_tonal/08_separable.ipynb #904c448b
 class Filter(NamedTuple):
     """The banded matrix B of one axis."""
 
@@ -61,7 +61,7 @@ def _product(B: Filter, rows: Array, transposed: bool) -> Array:
                 _add_row(out, to, share, rows, of)
     return out
 
-
+# %% ../../nbs/5_tonal/08_separable.ipynb #b77c5c90
 def expand(down: Filter, across: Filter, values: Array) -> Array:
     """(C, H, W): the inpainting of (K, C) values."""
     grids = np.array(values.reshape(down.points, across.points, -1).T, np.float32, order="C")
@@ -82,7 +82,7 @@ def _gram(B: Filter) -> Array:
                 )
     return band
 
-# %% ../../nbs/5_tonal/08_separable.ipynb #4a975cb4
+# %% ../../nbs/5_tonal/08_separable.ipynb #41c90116
 @inner_kernel
 def _raise(overlaps: Array, down: Array, across: Array, y: int, x: int, delta: float) -> None:
     for i in range(down.shape[1] if delta else 0):
@@ -122,7 +122,7 @@ def _level_sweep(
             delta = best_level(levels, k, c, along, energy, quantiser, tariff, price)
             _raise(overlaps[c], down, across, y, x, delta)
 
-
+# %% ../../nbs/5_tonal/08_separable.ipynb #8eeffac5
 class GridFit:
     """The values of a grid, on their way to fitting the (C, H, W) float32 planes `f`."""
 

@@ -19,7 +19,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['fit_round', 'fit_squeezed']
 
-# %% ../../nbs/5_tonal/07_shepard_values.ipynb #21778e45
+# %% ../../nbs/5_tonal/07_shepard_values.ipynb #671ce1fe
 def fit_round(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Array, list[float]]:
     """(K, C) values for the (C, H, W) planes `f`, and the MSEs on the way."""
     win, values = (
@@ -38,7 +38,7 @@ def fit_round(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Arra
         fit.sweep()
     return values, errors
 
-
+# %% ../../nbs/5_tonal/07_shepard_values.ipynb #debfd8be
 def fit_squeezed(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Array, list[float]]:
     """The same for anisotropic Shepard inpainting."""
     (win, sigmas), values = (

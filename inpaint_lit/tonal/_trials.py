@@ -47,7 +47,7 @@ def _box(win: Windows, s: _State, k: int) -> tuple[int, int, int, int]:
         left, right = min(left, win.boxes[j, 2]), max(right, win.boxes[j, 3])
     return top, bottom, left, right
 
-# %% ../../nbs/5_tonal/06_trials.ipynb #31521c8d
+# %% ../../nbs/5_tonal/06_trials.ipynb #380711d9
 @summing_kernel
 def _try(win: Windows, s: _State, k: int, channel: int, delta: float) -> float:
     """The change in squared error if one value rose by `delta`."""
@@ -97,7 +97,7 @@ def _try(win: Windows, s: _State, k: int, channel: int, delta: float) -> float:
             change += errors[x] - present[x]
     return change
 
-
+# %% ../../nbs/5_tonal/06_trials.ipynb #b2863c6f
 @inner_kernel
 def _keep(win: Windows, s: _State, k: int, channel: int, delta: float) -> None:
     """Make the latest trial true."""

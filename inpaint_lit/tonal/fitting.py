@@ -37,7 +37,7 @@ from .cgnr import _descend, _Inpainting
 # %% auto #0
 __all__ = ['Fit', 'fit_values']
 
-# %% ../../nbs/5_tonal/03_fitting.ipynb #8d8f6eb5
+# %% ../../nbs/5_tonal/03_fitting.ipynb #d145b5c9
 @dataclass(frozen=True, repr=False)
 class Fit:
     """Optimised values, and how the error fell."""
@@ -79,7 +79,7 @@ def _in_grey_levels(image: Image) -> tuple[Image, float, float]:
     f[~finite] = np.nan
     return f, low, level
 
-
+# %% ../../nbs/5_tonal/03_fitting.ipynb #754abd05
 def _least_squares(
     kit: _Toolkit,
     f: Image,

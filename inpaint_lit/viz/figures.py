@@ -47,7 +47,7 @@ class Picture:
         name, data = self.encoded()
         return {f"image/{name}": b64encode(data).decode()}
 
-# %% ../../nbs/9_viz/01_figures.ipynb #305df074
+# %% ../../nbs/9_viz/01_figures.ipynb #1ce61e64
 _Drawing = Callable[[Axes], object]
 
 
@@ -84,7 +84,7 @@ def cells(labels: Array, known: Mask) -> _Drawing:
 
     return draw
 
-
+# %% ../../nbs/9_viz/01_figures.ipynb #a21ee417
 def mesh(image: Image, points: Array, triangles: Array) -> _Drawing:
     """A panel with triangles over a paled image. `points` are (y, x)."""
 
@@ -126,7 +126,7 @@ def damaged(image: Image, holes: Mask) -> Image:
     colours = colours[..., :3] if colours.shape[2] >= 3 else colours[..., :1]
     return np.where(holes[..., None], [1.0, 0.1, 0.8], colours)
 
-
+# %% ../../nbs/9_viz/01_figures.ipynb #e3337333
 def cloud(colours: Array, palette: Array, pair: tuple[int, int]) -> _Drawing:
     """A panel with (N, 3) colours from 0 to 255 as dots over two channels, and a ringed palette."""
 

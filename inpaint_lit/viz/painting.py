@@ -23,7 +23,7 @@ from .widgets import _being_saved, _control, _Explorer, _PicturePicker
 # %% auto #0
 __all__ = ['paint_and_fill']
 
-# %% ../../nbs/9_viz/06_painting.ipynb #83e65571
+# %% ../../nbs/9_viz/06_painting.ipynb #8cd22c21
 class _Painter(ipywidgets.VBox):  # type: ignore[misc]
     def __init__(self, start: str) -> None:
         self.canvas = ipycanvas.Canvas(layout={"align_self": "flex-start"})
@@ -95,7 +95,7 @@ class _Painter(ipywidgets.VBox):  # type: ignore[misc]
     def __repr__(self) -> str:
         return "Run this notebook to paint a hole and compare the methods."
 
-
+# %% ../../nbs/9_viz/06_painting.ipynb #578cdcfa
 def paint_and_fill(start: str = "coffee") -> Any:
     """A widget to load a picture, paint a hole on it, and compare two methods."""
     return _Painter(start)

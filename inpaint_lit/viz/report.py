@@ -66,7 +66,7 @@ def _draw(
             panels[f"{codec} {ratio:g}:1, {result}"] = shown
     write_image(folder / "crops" / f"{stem}.png", poster(panels, columns=len(codecs) + 1))
 
-# %% ../../nbs/9_viz/07_report.ipynb #f1687268
+# %% ../../nbs/9_viz/07_report.ipynb #36209bcc
 def _several(what: str, values: object) -> list[Any]:
     listed = (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
@@ -75,7 +75,7 @@ def _several(what: str, values: object) -> list[Any]:
         raise InputError(f"{what} is empty; give at least one")
     return listed
 
-
+# %% ../../nbs/9_viz/07_report.ipynb #60eb0096
 def compare(
     images: Any,
     output: str | os.PathLike[str],
