@@ -90,7 +90,7 @@ class HarmonicFit:
                 )
         return head, levels
 
-# %% ../../nbs/6_codecs/09_harmonic.ipynb #ee5c6e19
+# %% ../../nbs/6_codecs/09_harmonic.ipynb #811fbbfc
 def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int) -> Draft | None:
     """The best draft that fits, with the step and the price scaled together; None if none does."""
     search, draft, slope, scale = Search(design, budget), first, -0.4, 0.0
@@ -108,4 +108,11 @@ def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int)
         if abs(change) > 0.02:
             slope = min(max(np.log(len(new.data) / len(draft.data)) / change, -1.0), -0.15)
         draft = new
+    start, low, high = search.best, 0.0, 1.0
+    for _ in range(5):  # with few levels the step moves the size in jumps; the price does not
+        if not (start and search.best) or len(search.best.data) >= 0.975 * budget:
+            break
+        share = (low + high) / 2
+        (new,) = search.drafts([start.settings._replace(price=share * start.settings.price)])
+        low, high = (share, high) if len(new.data) > budget else (low, share)
     return search.best
