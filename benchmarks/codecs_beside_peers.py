@@ -29,10 +29,10 @@ def edge(folder: Path) -> None:
         image = read(folder, name)
         clean = denoise(image[None].astype(np.float32))[0]
         for bpp, paper in zip((0.8, 0.4, 0.2), figures, strict=True):
-            back = il.decode(il.encode(image, bpp=bpp, codec="edge", effort=2))
+            back = il.decode(il.encode(image, bpp=bpp, codec="edge", effort=1))
             ours = {"denoised": il.psnr(back, clean), "original": il.psnr(image, back)}
             rows.append({"image": name, "bpp": bpp, "paper": paper} | ours)
-    report("edge at effort 2, PSNR", rows)
+    report("edge at effort 1, PSNR", rows)
 
 
 def timed(image: Image, codec: str, ratio: float, effort: int) -> dict[str, object]:
@@ -56,7 +56,7 @@ def efforts(folder: Path) -> None:
 
 def small(folder: Path) -> None:
     rows = []
-    for name, ratio, effort in (("trui", 70, 9), ("cones_disparity", 55, 5)):
+    for name, ratio, effort in (("trui", 70, 5), ("cones_disparity", 55, 5)):
         image = read(folder, name)
         data = il.encode(image, ratio=ratio, codec="mesh", effort=effort)
         peers = {p: peer_at_size(p, image, len(data))[1] for p in ("jpeg2000", "webp", "avif")}

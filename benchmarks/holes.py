@@ -125,5 +125,5 @@ if __name__ == "__main__":
     for part in (on_objects, on_a_speck, texture_masks):
         part(folder)
     slow = ["shift-map", "`exemplar`", "`criminisi`", "`hybrid`"]
-    on_scratches(folder, [name for name in FILLERS if name not in slow], 12)
+    on_scratches(folder, [name for name in FILLERS if name not in slow], 6)
     on_scratches(folder, [*slow, "`eed`", "FSR fast"], 1)

@@ -11,11 +11,11 @@ from inpaint_lit.core._arrays import Image, Mask
 
 METHODS: dict[str, dict[str, Any]] = {
     **{name: {"method": name} for name in ("random", "grid", "analytic", "dbd", "densify")},
-    "sparsify": {"method": "sparsify"},
-    "sparsify + 5 cycles": {"method": "sparsify", "exchange_cycles": 5},
+    "sparsify": {"method": "sparsify", "dropped": 0.1},
+    "sparsify + 2 cycles": {"method": "sparsify", "dropped": 0.1, "exchange_cycles": 2},
     "voronoi": {"method": "voronoi"},
     "delaunay": {},
-    "delaunay + 5 cycles": {"exchange_cycles": 5},
+    "delaunay + 2 cycles": {"exchange_cycles": 2},
 }
 FITS: dict[str, dict[str, Any]] = {
     **{

@@ -8,18 +8,22 @@ from common import image_folder, kodak, report
 import inpaint_lit as il
 
 PEERS = ["jpeg", "jpeg2000", "webp", "avif"]
-STUDIES: list[tuple[str, list[str], list[float], int]] = [  # mode, codecs, ratios, effort
-    ("L", ["mesh", *PEERS], [120], 5),
-    ("L", ["diffusion", "jpeg"], [60, 100], 5),
-    ("RGB", ["mesh", "jpeg2000"], [240], 3),
-    ("L", ["rjip", "rjip-a", "tree", "tree-a", "edge", "diffusion", "mesh", *PEERS], [120], 1),
-    ("L", ["mesh", "jpeg2000", "avif"], [60, 240], 3),
+OURS = ["mesh", "rjip", "rjip-a", "tree", "tree-a", "edge", "diffusion"]
+# mode, codecs, ratios, effort, and every how-manyth image
+STUDIES: list[tuple[str, list[str], list[float], int, int]] = [
+    ("L", ["mesh", *PEERS], [120], 5, 1),
+    ("L", ["diffusion", "jpeg"], [60, 100], 5, 1),
+    ("RGB", ["mesh", "jpeg2000"], [240], 3, 1),
+    ("L", [*OURS, *PEERS], [120], 1, 4),
+    ("L", ["mesh", "jpeg2000", "avif"], [60, 240], 3, 2),
 ]
 
 
-def study(folder: Path, mode: str, codecs: list[str], ratios: list[float], effort: int) -> None:
+def study(
+    folder: Path, mode: str, codecs: list[str], ratios: list[float], effort: int, stride: int
+) -> None:
     """Each codec's mean over the images that it reaches, and the first codec's lead on those."""
-    images = {f"{mode}{n}": image for n, image in enumerate(kodak(folder, mode))}
+    images = {f"{mode}{n}": image for n, image in enumerate(kodak(folder, mode)[::stride])}
     result = il.compare(images, "comparison", codecs=codecs, ratios=ratios, effort=effort)
     rows = []
     for ratio in ratios:
