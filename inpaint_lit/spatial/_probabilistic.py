@@ -95,7 +95,7 @@ def _judge(
         change += float((new - old).sum(dtype=np.float64))
     return change, windows
 
-# %% ../../nbs/4_spatial/04_exchange.ipynb #ada2e744
+# %% ../../nbs/4_spatial/04_exchange.ipynb #f542474c
 def windowed_exchange(
     target: Target,
     known: Mask,
@@ -117,16 +117,25 @@ def windowed_exchange(
         sources = rng.choice(pixels, -(-len(pixels) // 4), replace=False)
         drawn = rng.choice(np.flatnonzero(~known), (len(sources), candidates))
         goals = drawn[np.arange(len(drawn)), error.flat[drawn].argmax(axis=1)]
-        swaps = np.column_stack([sources, goals]).tolist()
+        swaps, taken = np.column_stack([sources, goals]).tolist(), list[tuple[float, list[int]]]()
         for first in range(0, len(swaps), attempts):
             group = [swap for swap in swaps[first : first + attempts] if not trial.flat[swap[1]]]
-            _swap_the_good(target, trial, group, radius)
-        if (new_error := target.error(trial)).sum(dtype=float) < error.sum(dtype=float):
-            known, error = trial, new_error
+            taken += _swap_the_good(target, trial, group, radius)
+        best = np.array([swap for _, swap in sorted(taken)], int)
+        while len(best):  # if the windows have misled us, keep only their most confident swaps
+            trial = known.copy()
+            trial.flat[best[:, 0]], trial.flat[best[:, 1]] = False, True
+            if (new_error := target.error(trial)).sum(dtype=float) < error.sum(dtype=float):
+                known, error = trial, new_error
+                break
+            best = best[: len(best) // 2]
     return known
 
 
-def _swap_the_good(target: Target, known: Mask, swaps: list[list[int]], radius: int) -> None:
+def _swap_the_good(
+    target: Target, known: Mask, swaps: list[list[int]], radius: int
+) -> list[tuple[float, list[int]]]:
+    taken = []
     tasks = [(target, known, swap, radius) for swap in swaps]
     # A caller's own function need not be safe to run on two threads.
     verdicts = [_judge(*t) for t in tasks] if callable(target.name) else run_all(_judge, tasks)
@@ -135,3 +144,5 @@ def _swap_the_good(target: Target, known: Mask, swaps: list[list[int]], radius: 
         if change < 0 and not any(_overlap(a, b) for a in windows for b in touched):
             known.flat[swap] = False, True
             touched += windows
+            taken.append((change, swap))
+    return taken
