@@ -12,7 +12,8 @@ from common import four_k, image_folder, read, report
 import inpaint_lit as il
 from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.core._arrays import Image
-from inpaint_lit.evaluation.peers import _bracket, _decode_peer, peer_at_size
+from inpaint_lit.evaluation._peer_files import bracket, decode_peer
+from inpaint_lit.evaluation.peers import peer_at_size
 from inpaint_lit.viz.exercises import seconds
 
 PAPER = {  # Bastani et al., Table 1, at 0.8, 0.4 and 0.2 bpp
@@ -39,8 +40,8 @@ def timed(image: Image, codec: str, ratio: float, effort: int) -> dict[str, obje
     start = perf_counter()
     data = il.encode(image, ratio=ratio, codec=codec, effort=effort)
     spent = perf_counter() - start
-    _, theirs, their_time = _bracket("jpeg2000", image, len(data))[0]
-    their_decoding = partial(_decode_peer, theirs, image)
+    _, theirs, their_time = bracket("jpeg2000", image, len(data))[0]
+    their_decoding = partial(decode_peer, theirs, image)
     return {"codec": codec, "ratio": ratio, "effort": effort} | {
         "PSNR": il.psnr(image, il.decode(data)),
         "JPEG 2000": il.psnr(image, their_decoding()),

@@ -18,7 +18,7 @@ from common import four_k, image_folder, kodak, report
 
 import inpaint_lit as il
 from inpaint_lit.core._arrays import Mask
-from inpaint_lit.entropy.masks import _MASK_CODERS
+from inpaint_lit.entropy._mask_coders import MASK_CODERS
 from inpaint_lit.entropy.representations import combinatorial_bits
 from inpaint_lit.viz.exercises import seconds
 
@@ -41,7 +41,7 @@ CODERS: dict[str, Callable[[Mask], bytes]] = {
     "PNG": png,
     "JBIG": partial(external, ["pbmtojbg", "-q"]),
     "DjVu": partial(external, ["cjb2", "-lossless"]),
-    **{name: partial(il.encode_mask, coder=name) for name in [*_MASK_CODERS, "auto"]},
+    **{name: partial(il.encode_mask, coder=name) for name in [*MASK_CODERS, "auto"]},
     "bpaq-l, printed": partial(il.encode_mask, coder="bpaq-l", printed=True),
 }
 

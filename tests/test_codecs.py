@@ -6,7 +6,7 @@ import PIL.Image
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.codecs._choice import CODECS
+from inpaint_lit.api._codecs import CODECS
 from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.codecs._palette import PaletteRjip
 from inpaint_lit.evaluation.peers import peer_at_size

@@ -8,16 +8,11 @@ import pytest
 
 import inpaint_lit as il
 from inpaint_lit.entropy import representations as forms
-from inpaint_lit.entropy.arithmetic import (
-    _encoded,
-    _ideal_bits,
-    decode_symbols,
-    encode_symbols,
-    huffman_code,
-)
+from inpaint_lit.entropy._mask_coders import MASK_CODERS, code_mask
+from inpaint_lit.entropy._range_coder import ideal_bits, run_encoder
+from inpaint_lit.entropy.arithmetic import decode_symbols, encode_symbols, huffman_code
 from inpaint_lit.entropy.fse import fse_decode, fse_encode
 from inpaint_lit.entropy.lpaq import _MODELS, lpaq_decode, lpaq_encode
-from inpaint_lit.entropy.masks import _MASK_CODERS, _code_mask
 
 SYMBOL_CODERS = [(encode_symbols, decode_symbols), (fse_encode, fse_decode)]
 
@@ -34,21 +29,21 @@ def masks():
     yield rng.random((1100, 1000)) < 0.001  # more than one band
 
 
-@pytest.mark.parametrize("coder", ["auto", *_MASK_CODERS])
+@pytest.mark.parametrize("coder", ["auto", *MASK_CODERS])
 def test_mask_round_trips(coder):
     for mask in masks():
         back = il.decode_mask(il.encode_mask(mask, coder=coder))
         np.testing.assert_array_equal(back, mask, strict=True)
 
 
-@pytest.mark.parametrize("coder", _MASK_CODERS)
+@pytest.mark.parametrize("coder", MASK_CODERS)
 def test_length_is_the_models_ideal(coder):
     def model(stream):
-        _code_mask(stream, mask, coder)
+        code_mask(stream, mask, coder)
 
     mask = il.optimize_mask(il.sample("camera")[::2, ::2], rounds=5)
-    assert -1 <= len(_encoded(model)) - _ideal_bits(model).sum() / 8 <= 2
-    assert _encoded(model, room=5) == _encoded(model)
+    assert -1 <= len(run_encoder(model)) - ideal_bits(model).sum() / 8 <= 2
+    assert run_encoder(model, room=5) == run_encoder(model)
 
 
 @pytest.mark.parametrize("density", [0.01, 0.05, 0.1, 0.5])
@@ -60,7 +55,7 @@ def test_random_masks_meet_the_combinatorial_bound(rng, density):
 
 def test_our_coder_beats_the_others():
     mask = il.optimize_mask(il.sample("coffee"))
-    sizes = {coder: len(il.encode_mask(mask, coder=coder)) for coder in _MASK_CODERS}
+    sizes = {coder: len(il.encode_mask(mask, coder=coder)) for coder in MASK_CODERS}
     assert min(sizes, key=sizes.get) == "density"
     printed = il.encode_mask(mask, coder="bpaq-l", printed=True)
     assert len(printed) > sizes["bpaq-l"] and np.array_equal(il.decode_mask(printed), mask)

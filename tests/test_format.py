@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.codecs._choice import CODECS
-from inpaint_lit.entropy.masks import _MASK_CODERS
+from inpaint_lit.api._codecs import CODECS
+from inpaint_lit.entropy._mask_coders import MASK_CODERS
 
 HERE = Path(__file__).parent
 GOLDEN = sorted(HERE.glob("golden/v*/*.ilit"))
@@ -32,7 +32,7 @@ def test_the_header_is_as_specified():
 
 def test_every_coder_has_a_golden_file():
     facts = [il.file_info(path.read_bytes()) for path in GOLDEN]
-    assert {each.get("coder") for each in facts} >= set(_MASK_CODERS)
+    assert {each.get("coder") for each in facts} >= set(MASK_CODERS)
     assert {each.get("codec") for each in facts} >= set(CODECS)
     assert {each.get("color") for each in facts} >= {"grey", "rgb", "luma", "vq"}
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial import Delaunay
 
-from inpaint_lit.core._triangulation import Triangulation, paint
-from inpaint_lit.core.voronoi import delaunay_cells, voronoi_cells
+from inpaint_lit.geometry._triangulation import Triangulation, paint
+from inpaint_lit.geometry.voronoi import delaunay_cells, voronoi_cells
 
 Y, X = np.indices((31, 44))
 MASKS = {

@@ -13,13 +13,13 @@ import pytest
 import inpaint_lit as il
 from inpaint_lit.cli import _doctor
 from inpaint_lit.cli.main import main
-from inpaint_lit.core import voronoi
+from inpaint_lit.geometry import voronoi
 from inpaint_lit.gpu import _cells, _device, _operators, _optimisers
+from inpaint_lit.operators._oras import oras_iteration
 from inpaint_lit.operators.laplace import stencil_diagonal
-from inpaint_lit.operators.oras import _oras_step
-from inpaint_lit.spatial._densification import survey
+from inpaint_lit.spatial._densification import cell_errors
 from inpaint_lit.tonal import _fast
-from inpaint_lit.tonal.cgnr import _Inpainting
+from inpaint_lit.tonal._cgnr import InpaintingMatrix
 
 SHAPES = [(32, 64), (58, 58), (37, 71), (1, 70), (33, 1), (5, 6)]
 
@@ -78,9 +78,9 @@ def test_one_oras_step_and_one_ras_step(xp, shape):
     grids, u = _operators.DeviceMultigrid(xp.asarray(known)), xp.asarray(expected := f * known)
     r = grids.residual(0, u, grids.levels[0].b).get()
     grids.smooth(0, u, grids.levels[0].b, 1e-10)
-    _oras_step(stencil_diagonal(known), expected, r, 32, 6, 0.25, 1e-10)
+    oras_iteration(stencil_diagonal(known), expected, r, 32, 6, 0.25, 1e-10)
     assert np.allclose(u.get(), expected, atol=0.02)
-    host, device = _Inpainting(known), _optimisers.DeviceInpainting(xp.asarray(known))
+    host, device = InpaintingMatrix(known), _optimisers.DeviceInpainting(xp.asarray(known))
     device._mass, gradient = xp.asarray(host.mass()), (f[known] - 100.0) * host.mass()
     found = _optimisers.schwarz(device)(xp.asarray(gradient)).get()
     assert np.allclose(found, _fast.schwarz(host, 32)(gradient), atol=1)
@@ -94,7 +94,7 @@ def test_cells(xp, shape):
     labels = _cells.delaunay_cells(mask)
     assert np.array_equal(labels.get(), voronoi.delaunay_cells(known))
     found = _cells.survey(xp.asarray(f), labels, mask)
-    for ours, theirs in zip(found, survey(f, labels.get(), known), strict=True):
+    for ours, theirs in zip(found, cell_errors(f, labels.get(), known), strict=True):
         assert np.allclose(ours.get(), theirs)
     errors = np.dstack([f - 99, -f])
     means = _cells.CellMeans(mask)(xp.asarray(errors)).get()

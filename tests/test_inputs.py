@@ -7,10 +7,10 @@ import PIL.Image
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.operators.diffusion import _SOLVERS
+from inpaint_lit.operators._solvers import SOLVERS
 from inpaint_lit.restoration._methods import METHODS
 
-WAYS = [{"method": name} for name in METHODS] + [{"solver": s} for s in _SOLVERS if s != "auto"]
+WAYS = [{"method": name} for name in METHODS] + [{"solver": s} for s in SOLVERS if s != "auto"]
 
 
 @pytest.fixture(params=WAYS, ids=lambda way: next(iter(way.values())))

@@ -10,22 +10,22 @@ import numpy as np
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.api.optimization import _MASK_METHODS
-from inpaint_lit.codecs._choice import CODECS
-from inpaint_lit.core.samples import _SAMPLES
-from inpaint_lit.entropy.masks import _MASK_CODERS
-from inpaint_lit.operators.diffusion import _SOLVERS
-from inpaint_lit.operators.protocol import _OPERATORS
+from inpaint_lit.api._codecs import CODECS
+from inpaint_lit.core.samples import sample_names
+from inpaint_lit.entropy._mask_coders import MASK_CODERS
+from inpaint_lit.operators._registry import OPERATORS
+from inpaint_lit.operators._solvers import SOLVERS
 from inpaint_lit.restoration._methods import METHODS
+from inpaint_lit.spatial._methods import MASK_METHODS
 from website import reference
 
 FUNCTIONS = [name for name in il.__all__ if inspect.isfunction(getattr(il, name))]
 KNOWN = {"known": np.eye(8, dtype=bool)}
 CALLS = [
     *(("inpaint", {"method": name} | KNOWN) for name in METHODS if name != "diffusion"),
-    *(("inpaint", {"solver": name} | KNOWN) for name in _SOLVERS),
-    *(("solve_diffusion", {"solver": name} | KNOWN) for name in _SOLVERS),
-    *(("optimize_mask", {"method": name}) for name in _MASK_METHODS),
+    *(("inpaint", {"solver": name} | KNOWN) for name in SOLVERS),
+    *(("solve_diffusion", {"solver": name} | KNOWN) for name in SOLVERS),
+    *(("optimize_mask", {"method": name}) for name in MASK_METHODS),
     ("exchange_pixels", KNOWN),
     ("optimize_values", KNOWN),
     ("hybrid_steps", KNOWN),
@@ -103,15 +103,15 @@ def test_the_listed_options_are_those_that_a_call_accepts(pages, name, arguments
 @pytest.mark.parametrize(
     ("name", "table"),
     [
-        ("inpaint", METHODS | _SOLVERS),
-        ("optimize_mask", _MASK_METHODS | _OPERATORS),
-        ("optimize_values", _OPERATORS),
-        ("fit_values", _OPERATORS),
-        ("exchange_pixels", _OPERATORS),
+        ("inpaint", METHODS | SOLVERS),
+        ("optimize_mask", MASK_METHODS | OPERATORS),
+        ("optimize_values", OPERATORS),
+        ("fit_values", OPERATORS),
+        ("exchange_pixels", OPERATORS),
         ("encode", CODECS),
         ("compare", CODECS),
-        ("encode_mask", _MASK_CODERS),
-        ("sample", _SAMPLES),
+        ("encode_mask", MASK_CODERS),
+        ("sample", sample_names()),
     ],
 )
 def test_a_docstring_names_every_choice(name, table):

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 import inpaint_lit as il
-from inpaint_lit.operators.diffusion import _SOLVERS
+from inpaint_lit.operators._solvers import SOLVERS
 
 
 def reference(image, known):
@@ -45,7 +45,7 @@ def case(name, shape):
     return image, known, reference(image, known)
 
 
-@pytest.mark.parametrize("solver", _SOLVERS)
+@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("shape", [(256, 256), (201, 333), (19, 511)])
 @pytest.mark.parametrize("mask", MASKS)
 def test_default_accuracy(mask, shape, solver):

@@ -5,8 +5,8 @@ import pytest
 from scipy.ndimage import distance_transform_edt
 
 import inpaint_lit as il
-from inpaint_lit.api.optimization import _MASK_METHODS
-from inpaint_lit.operators.protocol import _OPERATORS
+from inpaint_lit.operators._registry import OPERATORS
+from inpaint_lit.spatial._methods import MASK_METHODS
 from inpaint_lit.spatial.dithering import dither
 
 
@@ -15,7 +15,7 @@ def nearest(picture, mask):
     return picture[tuple(distance_transform_edt(~mask, return_indices=True)[1])]
 
 
-OPERATORS = [*_OPERATORS, nearest]
+ALL_OPERATORS = [*OPERATORS, nearest]
 QUICK = {"sparsify": {"dropped": 0.3}, "densify": {"rounds": 10}}
 
 
@@ -28,8 +28,8 @@ def both_psnrs(image, known):
     return [il.psnr(image, il.inpaint(values, known=known)) for values in stored]
 
 
-@pytest.mark.parametrize("operator", OPERATORS)
-@pytest.mark.parametrize("method", _MASK_METHODS)
+@pytest.mark.parametrize("operator", ALL_OPERATORS)
+@pytest.mark.parametrize("method", MASK_METHODS)
 def test_every_method_with_every_operator(colour_photo, method, operator):
     options = QUICK.get(method, {})
     known = il.optimize_mask(
@@ -39,7 +39,7 @@ def test_every_method_with_every_operator(colour_photo, method, operator):
     assert known.sum() == round(0.07 * known.size)
 
 
-@pytest.mark.parametrize("method", _MASK_METHODS)
+@pytest.mark.parametrize("method", MASK_METHODS)
 @pytest.mark.parametrize("shape", [(1, 1), (1, 2), (1, 37), (37, 1), (9, 14)])
 def test_exact_count_at_the_extremes(rng, method, shape):
     for image in (rng.random(shape), np.zeros(shape)):
@@ -48,7 +48,7 @@ def test_exact_count_at_the_extremes(rng, method, shape):
             assert known.sum() == max(round(density * image.size), 1)
 
 
-@pytest.mark.parametrize("method", _MASK_METHODS)
+@pytest.mark.parametrize("method", MASK_METHODS)
 def test_a_seed_fixes_the_mask_at_any_scale(photo, method):
     variants = photo, photo / np.float32(255), (photo * np.uint16(257)).astype(">u2")
     first, *others = (il.optimize_mask(image, method=method, seed=3) for image in variants)
@@ -57,14 +57,14 @@ def test_a_seed_fixes_the_mask_at_any_scale(photo, method):
         assert not np.array_equal(first, il.optimize_mask(photo, method=method, seed=4))
 
 
-@pytest.mark.parametrize("method", sorted(_MASK_METHODS.keys() - {"random", "grid"}))
+@pytest.mark.parametrize("method", sorted(MASK_METHODS.keys() - {"random", "grid"}))
 def test_optimised_masks_beat_chance(method):
     image = il.sample("shapes")[::2, ::2]
     ours, chance = (il.optimize_mask(image, density=0.08, method=m) for m in (method, "random"))
     assert error(image, ours) < error(image, chance) / 2
 
 
-@pytest.mark.parametrize("operator", OPERATORS)
+@pytest.mark.parametrize("operator", ALL_OPERATORS)
 def test_exchange_improves_a_poor_mask_and_never_harms_a_good_one(photo, operator):
     known = il.optimize_mask(photo, method="random")
     errors = [error(photo, known, operator)]

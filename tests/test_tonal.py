@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.operators.protocol import _OPERATORS
+from inpaint_lit.operators._registry import OPERATORS
 from inpaint_lit.tonal.cgnr import inpainting_matrix
 
 
@@ -58,7 +58,7 @@ def test_nan_under_a_hole_is_left_out(photo):
 
 
 @pytest.mark.parametrize(
-    "operator", [*_OPERATORS, lambda image, known: il.inpaint(image, known=known)]
+    "operator", [*OPERATORS, lambda image, known: il.inpaint(image, known=known)]
 )
 def test_any_operator_gains_at_any_scale(photo, operator):
     known = il.optimize_mask(photo)

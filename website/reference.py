@@ -9,10 +9,10 @@ from typing import Any
 import griffe
 
 import inpaint_lit
-from inpaint_lit.api.optimization import _MASK_METHODS
-from inpaint_lit.operators.diffusion import _SOLVERS
+from inpaint_lit.operators._solvers import SOLVERS
+from inpaint_lit.restoration._hybrid import hybrid_settings
 from inpaint_lit.restoration._methods import METHODS
-from inpaint_lit.restoration.hybrid import _settings as hybrid_settings
+from inpaint_lit.spatial._methods import MASK_METHODS
 from inpaint_lit.spatial._probabilistic import windowed_exchange
 from inpaint_lit.tonal.fitting import fit_values
 from website import BuildError, docstrings
@@ -33,11 +33,11 @@ def _choices(argument: str, table: dict[str, Any]) -> dict[str, Method]:
 
 
 # Where each function's `**options` go. The tables are those that the functions themselves read.
-SOLVERS = _choices("solver", _SOLVERS)
+SOLVER_CHOICES = _choices("solver", SOLVERS)
 OPTIONS: dict[str, dict[str, Method]] = {
-    "inpaint": _choices("method", METHODS | {"hybrid": hybrid_settings}) | SOLVERS,
-    "solve_diffusion": SOLVERS,
-    "optimize_mask": _choices("method", _MASK_METHODS),
+    "inpaint": _choices("method", METHODS | {"hybrid": hybrid_settings}) | SOLVER_CHOICES,
+    "solve_diffusion": SOLVER_CHOICES,
+    "optimize_mask": _choices("method", MASK_METHODS),
     "exchange_pixels": {"Exchange for any operator": windowed_exchange},
     "optimize_values": {"The fit": fit_values},
     "hybrid_steps": {"The combined method": hybrid_settings},

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ._backends import with_backend
-from ..codecs._choice import CODECS, best_codec
+from ._codecs import CODECS, best_codec
 from ..codecs._colour import decode_luma, encode_luma, to_opponent
 from ..codecs._container import Contents, Reader, pack, unpack, varint
 from ..codecs._palette import PaletteRjip

@@ -14,7 +14,8 @@ from ..core._arrays import MAX_PIXELS, Image, ImageLike, as_image, check_options
 from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ..gpu._device import device_image, device_mask
-from ..operators.protocol import Operator, _as_operator
+from ..operators._registry import as_operator
+from ..operators.protocol import Operator
 from ..restoration._methods import METHODS
 
 # %% auto #0
@@ -119,7 +120,7 @@ def inpaint(
     if backend == "gpu":
         return _inpaint_on_gpu(image, known, holes, method, max_pixels, options)  # type: ignore[no-any-return]
     image = as_image(image, max_pixels=max_pixels)
-    function = _as_operator(method) if callable(method) else choose("method", method, METHODS)
+    function = as_operator(method) if callable(method) else choose("method", method, METHODS)
     mask = known_pixels(image, known, holes)
     if known is None and holes is None and mask.all():
         warnings.warn("nothing to fill: no NaN, and neither holes= nor known=", stacklevel=2)

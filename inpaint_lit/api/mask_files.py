@@ -12,8 +12,8 @@ from ..core._arrays import MAX_PIXELS, ImageLike, Mask, as_image, choose
 from ..core._kernels import run_all
 from ..core._masks import as_mask
 from ..core.errors import FormatError
-from ..entropy.arithmetic import _decoded, _encoded
-from ..entropy.masks import _MASK_CODERS, _code_mask
+from ..entropy._mask_coders import MASK_CODERS, code_mask
+from ..entropy._range_coder import run_decoder, run_encoder
 
 # %% auto #0
 __all__ = ['encode_mask', 'decode_mask']
@@ -23,11 +23,11 @@ _MASK_FILE = 0  # in the place of a codec's number
 
 
 def _coder_name(contents: Contents) -> str:
-    if contents.variant >= len(_MASK_CODERS):
+    if contents.variant >= len(MASK_CODERS):
         raise FormatError(
             f"the file uses a newer mask coder, {contents.variant}; upgrade inpaint_lit"
         )
-    return list(_MASK_CODERS)[contents.variant]
+    return list(MASK_CODERS)[contents.variant]
 
 # %% ../../nbs/library/api/mask_files.ipynb #74db2c4a
 def encode_mask(
@@ -70,13 +70,13 @@ def encode_mask(
     >>> print(round(8 * len(data) / known.sum()), "bits for each known pixel")
     7 bits for each known pixel
     """
-    choose("coder", coder, {"auto": None} | _MASK_CODERS)
+    choose("coder", coder, {"auto": None} | MASK_CODERS)
     mask = as_mask(as_image(known, "known", max_pixels), "known")
 
     def as_file(name: str) -> bytes:
-        payload = _encoded(lambda stream: _code_mask(stream, mask, name, printed))
+        payload = run_encoder(lambda stream: code_mask(stream, mask, name, printed))
         return pack(
-            Contents(_MASK_FILE, list(_MASK_CODERS).index(name), len(mask), mask.shape[1], payload)
+            Contents(_MASK_FILE, list(MASK_CODERS).index(name), len(mask), mask.shape[1], payload)
         )
 
     names = ["density", "bpaq-l", "rle-lpaq", "marwood"] if coder == "auto" else [coder]
@@ -117,4 +117,4 @@ def decode_mask(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Mask:
     if contents.codec != _MASK_FILE:
         raise FormatError("this file holds an image, not a mask; use decode")
     blank, name = np.zeros((contents.height, contents.width), bool), _coder_name(contents)
-    return _decoded(lambda stream: _code_mask(stream, blank, name), contents.payload)
+    return run_decoder(lambda stream: code_mask(stream, blank, name), contents.payload)

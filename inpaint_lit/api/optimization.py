@@ -5,7 +5,6 @@
 # %% ../../nbs/library/api/optimization.ipynb #abb483a5
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -28,29 +27,17 @@ from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ..gpu._device import device_image, device_mask
 from ..operators.protocol import Operator
-from ..spatial._densification import delaunay_mask, voronoi_mask
-from ..spatial._echoes import echo_exchange
-from ..spatial._probabilistic import densified_mask, sparsified_mask, windowed_exchange
-from ..spatial._target import Target, grid_mask, random_mask
-from ..spatial.dithering import _analytic_mask, _dbd_mask
-from ..tonal.fitting import _fit, fit_values
+from ..spatial._diffusion_exchange import diffusion_exchange
+from ..spatial._methods import MASK_METHODS
+from ..spatial._probabilistic import windowed_exchange
+from ..spatial._target import Target
+from ..tonal._solvers import fit_on
+from ..tonal.fitting import fit_values
 
 # %% auto #0
 __all__ = ['optimize_mask', 'exchange_pixels', 'optimize_values']
 
 # %% ../../nbs/library/api/optimization.ipynb #49edafe0
-_MASK_METHODS: dict[str, Callable[..., Mask]] = {
-    "random": random_mask,
-    "grid": grid_mask,
-    "analytic": _analytic_mask,
-    "sparsify": sparsified_mask,
-    "densify": densified_mask,
-    "dbd": _dbd_mask,
-    "voronoi": voronoi_mask,
-    "delaunay": delaunay_mask,
-}
-
-
 def _exchange(
     target: Target, known: Mask, cycles: int, rng: np.random.Generator, **options: Any
 ) -> Mask:
@@ -59,7 +46,9 @@ def _exchange(
         return known
     # A lone pixel has no echo: without it nothing is known.
     linear = target.name == "diffusion" and not options and np.count_nonzero(known) > 1
-    return (echo_exchange if linear else windowed_exchange)(target, known, cycles, rng, **options)
+    return (diffusion_exchange if linear else windowed_exchange)(
+        target, known, cycles, rng, **options
+    )
 
 # %% ../../nbs/library/api/optimization.ipynb #c9e9f34f
 @with_backend
@@ -125,13 +114,13 @@ def optimize_mask(
     >>> print(chosen > random + 3)
     True
     """
-    find, density = choose("method", method, _MASK_METHODS), positive("density", density, 1)
+    find, density = choose("method", method, MASK_METHODS), positive("density", density, 1)
     check_options(f"the method {method!r}", find, options)
     cycles, rng = whole_number("exchange_cycles", exchange_cycles), generator(seed)
     if backend == "gpu":
-        from inpaint_lit.gpu._optimisers import MASK_METHODS, DeviceTarget
+        from inpaint_lit.gpu._optimisers import GPU_MASK_METHODS, DeviceTarget
 
-        find = on_gpu("method", method, MASK_METHODS)
+        find = on_gpu("method", method, GPU_MASK_METHODS)
         on_gpu("operator", operator, {"diffusion": None})
         if cycles:
             raise InputError("the GPU has no pixel exchange; call exchange_pixels afterwards")
@@ -277,7 +266,7 @@ def optimize_values(
         on_gpu("operator", operator, {"diffusion": None})
         on_gpu("start", options.get("start", "auto"), dict.fromkeys(["auto", "image", "voronoi"]))
         image = device_image(image, max_pixels)
-        return _fit(TOOLKIT, image, device_mask(image, known, holes), **options).values
+        return fit_on(TOOLKIT, image, device_mask(image, known, holes), **options).values
     image = as_image(image, max_pixels=max_pixels)
     mask = known_pixels(image, known, holes)
     return fit_values(image, known=mask, operator=operator, **options).values

@@ -13,7 +13,7 @@ import numpy as np
 
 import inpaint_lit as il
 from ..core._arrays import Image, cast
-from ..core.files import _make_folder
+from ..core._paths import make_folder
 from ..evaluation.peers import peer_at_size
 from ..viz.poster import poster
 
@@ -43,7 +43,7 @@ def _as_files(face: Image) -> tuple[dict[str, Any], dict[str, Image]]:
 
 def demo(arguments: Namespace) -> dict[str, Any]:
     """Keep 5 % of a photograph, report the PSNR of each stage, and end with a real file."""
-    _make_folder(arguments.output)
+    make_folder(arguments.output)
     if sys.stderr.isatty():
         print("The first run compiles its kernels, which takes a while.", file=sys.stderr)
     image = il.sample("astronaut")

@@ -12,7 +12,8 @@ from typing import Any
 import inpaint_lit as il
 from ._outputs import check_file, check_parent
 from ..codecs._pixels import storable
-from ..core.files import _EXTENSIONS, _write_atomically
+from ..core._paths import write_atomically
+from ..core._writers import EXTENSIONS
 
 # %% auto #0
 __all__ = ['encode', 'decode', 'info']
@@ -30,12 +31,12 @@ def encode(arguments: Namespace) -> dict[str, Any]:
     output, limit = arguments.output, arguments.max_pixels
     check_file(output, arguments.image)
     check_parent(output)
-    if output.suffix.lower() in _EXTENSIONS:
+    if output.suffix.lower() in EXTENSIONS:
         raise il.InputError(f"{output} is named like an image, but would not be one; use .ilit")
     image = storable(il.read_image(arguments.image, max_pixels=limit))
     names = "ratio", "size", "bpp", "split_error", "codec", "color", "effort", "max_pixels"
     data = il.encode(image, **{name: vars(arguments)[name] for name in names})
-    _write_atomically(output, data)
+    write_atomically(output, data)
     score = il.psnr(image, il.decode(data, max_pixels=limit))
     return il.file_info(data) | {"psnr_db": score, "output": output}
 

@@ -14,7 +14,7 @@ import inpaint_lit as il
 from ._outputs import check_file, check_image, check_parent
 from ..core._arrays import cast, channels
 from ..core._masks import known_pixels
-from ..core.files import _make_folder
+from ..core._paths import make_folder
 
 # %% auto #0
 __all__ = ['inpaint', 'optimize']
@@ -45,7 +45,7 @@ def optimize(arguments: Namespace) -> dict[str, Any]:
     files = {name.split(".")[0]: arguments.output / name for name in names}
     for path in files.values():
         check_file(path, arguments.image)
-    _make_folder(arguments.output)
+    make_folder(arguments.output)
     settings = {
         key: vars(arguments)[key] for key in ("density", "method", "seed", "exchange_cycles")
     }

@@ -9,8 +9,8 @@ import os
 from pathlib import Path
 
 from ..core._arrays import Image, choose
+from ..core._writers import EXTENSIONS, file_bytes
 from ..core.errors import InputError
-from ..core.files import _EXTENSIONS, _file_bytes
 
 # %% auto #0
 __all__ = ['check_file', 'check_parent', 'check_image']
@@ -33,6 +33,6 @@ def check_parent(output: Path) -> None:
 
 def check_image(output: Path, image: Image) -> None:
     """Refuse a file name whose format cannot hold pixels like those of `image`."""
-    choose("file extension", output.suffix.lower(), _EXTENSIONS)
+    choose("file extension", output.suffix.lower(), EXTENSIONS)
     if image.dtype.kind == "u":  # the depth of other types depends on their values
-        _file_bytes(image[:1, :1], output.suffix.lower())
+        file_bytes(image[:1, :1], output.suffix.lower())

@@ -11,7 +11,7 @@ from scipy import sparse
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
 from ..entropy._values import Predictor
-from ..tonal.cgnr import _Inpainting
+from ..tonal._cgnr import InpaintingMatrix
 
 # %% auto #0
 __all__ = ['Banks']
@@ -88,7 +88,7 @@ def _along_chains(rank: Array) -> Predictor:
     return Predictor(near, (near >= 0) * np.array([1, 0, 0, 0]), 2 * np.minimum(rank, 2) + k % 2)
 
 # %% ../../nbs/library/codecs/chains.ipynb #77a07b73
-class Banks(_Inpainting):
+class Banks(InpaintingMatrix):
     """The linear map from the values of the sources to the picture, and its transpose."""
 
     def __init__(self, edges: Mask, span: int) -> None:

@@ -16,13 +16,13 @@ from ._layers import LayerCodec, read_quantiser
 from ._search import Design, Draft, Search, Settings, land, swatches, tune
 from ..core._arrays import Array
 from ..core.errors import FormatError
+from ..entropy._mask_coders import code_mask
+from ..entropy._range_coder import Coder, run_decoder, run_encoder
 from ..entropy._values import code_levels, predictor
-from ..entropy.arithmetic import _Coder, _decoded, _encoded
-from ..entropy.masks import _code_mask
 from ..spatial._densification import delaunay_mask
-from ..spatial._echoes import echo_exchange
+from ..spatial._diffusion_exchange import diffusion_exchange
 from ..spatial._target import Target
-from ..tonal.cgnr import _Inpainting
+from ..tonal._cgnr import InpaintingMatrix
 
 # %% auto #0
 __all__ = ['resized', 'DiffusionCodec']
@@ -47,19 +47,21 @@ def _design(f: Array, settings: Settings, cycles: int = 0) -> Design:
         else np.ones(target.shape, bool)
     )
     if cycles and 1 < count < target.size:
-        known = echo_exchange(target, known, cycles, rng)
-    fit = HarmonicFit(_Inpainting(known), small, small[:, known].T, predictor(np.argwhere(known)))
+        known = diffusion_exchange(target, known, cycles, rng)
+    fit = HarmonicFit(
+        InpaintingMatrix(known), small, small[:, known].T, predictor(np.argwhere(known))
+    )
 
     def draft(settings: Settings) -> Draft:
         head, levels = fit.levels(settings)
         quantiser = read_quantiser(Reader(head))
 
-        def write(coder: _Coder) -> None:
-            _code_mask(coder, known, "density")
+        def write(coder: Coder) -> None:
+            code_mask(coder, known, "density")
             code_levels(coder, fit.model, levels, quantiser.count)
 
         u = resized(inpainted(fit.B, quantiser.values(levels)), f.shape[1:])
-        data = varint(known.shape[0]) + varint(known.shape[1]) + head + _encoded(write)
+        data = varint(known.shape[0]) + varint(known.shape[1]) + head + run_encoder(write)
         return Draft(data, float(np.square(u - f).sum(dtype=float)), settings)
 
     return draft
@@ -69,15 +71,15 @@ def _read(reader: Reader, shape: tuple[int, int, int]) -> Array:
     lattice = reader.number(1, shape[1]), reader.number(1, shape[2])
     quantiser = read_quantiser(reader)
 
-    def read(coder: _Coder) -> tuple[Array, Array]:
-        known = _code_mask(coder, np.zeros(lattice, bool), "density")
+    def read(coder: Coder) -> tuple[Array, Array]:
+        known = code_mask(coder, np.zeros(lattice, bool), "density")
         if not known.any():
             raise FormatError("the coded data is damaged: its mask is empty")
         levels = np.zeros((np.count_nonzero(known), shape[0]), np.int64)
         return known, code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
 
-    known, levels = _decoded(read, reader.rest())
-    return resized(inpainted(_Inpainting(known), quantiser.values(levels)), shape[1:])
+    known, levels = run_decoder(read, reader.rest())
+    return resized(inpainted(InpaintingMatrix(known), quantiser.values(levels)), shape[1:])
 
 # %% ../../nbs/4_codecs/05_diffusion_codec.ipynb #ac226a28
 class DiffusionCodec(LayerCodec):

@@ -15,9 +15,9 @@ from ._layers import LayerCodec, read_quantiser
 from ._search import Draft, Settings
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
+from ..entropy._mask_coders import code_mask
+from ..entropy._range_coder import Coder, run_decoder, run_encoder
 from ..entropy._values import code_levels
-from ..entropy.arithmetic import _Coder, _decoded, _encoded
-from ..entropy.masks import _code_mask
 from ..spatial._target import largest, mask_of
 
 # %% auto #0
@@ -74,12 +74,12 @@ class EdgeCodec(LayerCodec):
         head, levels = fit.levels(settings)
         quantiser = read_quantiser(Reader(head))
 
-        def write(coder: _Coder) -> None:
-            _code_mask(coder, edges, "density")
+        def write(coder: Coder) -> None:
+            code_mask(coder, edges, "density")
             code_levels(coder, banks.model, levels, quantiser.count)
 
         error = np.square(inpainted(banks, quantiser.values(levels)) - self.f).sum(dtype=float)
-        return Draft(bytes([span]) + head + _encoded(write), float(error), settings)
+        return Draft(bytes([span]) + head + run_encoder(write), float(error), settings)
 
     def encode(self, budget: int, effort: int) -> Draft:
         best = super().encode(budget, effort)
@@ -91,10 +91,10 @@ class EdgeCodec(LayerCodec):
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
         span, quantiser = max(reader.take(1)[0], 1), read_quantiser(reader)
 
-        def read(coder: _Coder) -> tuple[Banks, Array]:
-            banks = Banks(_code_mask(coder, np.zeros(shape[1:], bool), "density"), span)
+        def read(coder: Coder) -> tuple[Banks, Array]:
+            banks = Banks(code_mask(coder, np.zeros(shape[1:], bool), "density"), span)
             levels = np.zeros((len(banks.sources), shape[0]), np.int64)
             return banks, code_levels(coder, banks.model, levels, quantiser.count)
 
-        banks, levels = _decoded(read, reader.rest())
+        banks, levels = run_decoder(read, reader.rest())
         return inpainted(banks, quantiser.values(levels))

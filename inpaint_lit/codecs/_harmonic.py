@@ -14,9 +14,15 @@ from ._search import Draft, Search, Settings
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
-from ..entropy._values import Predictor, Tariff, bits_around, new_tariff, update_tariff
+from inpaint_lit.entropy._values import (
+    CostTable,
+    Predictor,
+    bits_around,
+    new_cost_table,
+    update_cost_table,
+)
 from ..operators._layout import merge, split
-from ..tonal.cgnr import _descend, _Inpainting
+from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
 
 # %% auto #0
 __all__ = ['inpainted', 'HarmonicFit', 'land_by_step']
@@ -30,7 +36,7 @@ def _choose_levels(
     pull: Array,
     energies: Array,
     count: int,
-    tariff: Tariff,
+    tariff: CostTable,
     price: float,
 ) -> None:
     """Give each chosen point its cheapest level. `pull` and `price` are in units of the step."""
@@ -46,7 +52,7 @@ def _choose_levels(
         levels[k, c] = best
 
 
-def inpainted(B: _Inpainting, values: Array) -> Array:
+def inpainted(B: InpaintingMatrix, values: Array) -> Array:
     """The (C, H, W) planes for (K, C) values."""
     return np.array([merge(B.forward(g, 0.1), B.known.shape[1]) for g in values.T])
 
@@ -54,11 +60,11 @@ def inpainted(B: _Inpainting, values: Array) -> Array:
 class HarmonicFit:
     """The optimal values for one operator B, and levels near them."""
 
-    def __init__(self, B: _Inpainting, f: Array, start: Array, model: Predictor) -> None:
+    def __init__(self, B: InpaintingMatrix, f: Array, start: Array, model: Predictor) -> None:
         self.B, self.grids, self.model = B, [split(plane) for plane in f], model
-        self.values, self.tariff = start.astype(np.float64), new_tariff(model, 8)
+        self.values, self.tariff = start.astype(np.float64), new_cost_table(model, 8)
         for grid, g in zip(self.grids, self.values.T, strict=True):
-            _descend(B, grid, g, 0.01, 8)
+            solve_cgnr(B, grid, g, 0.01, 8)
         signs = np.random.default_rng(0).choice([-30.0, 30.0], (3, len(start)))
         probes = [z * B.transpose(B.forward(z, 0.5), 0.5) / 900 for z in signs]
         self.energies = np.clip(np.mean(probes, axis=0), B.mass() / 4, B.mass())
@@ -72,7 +78,7 @@ class HarmonicFit:
             inner = np.zeros_like(grid)
             for turn in progress(range(4 * min(settings.sweeps, 3)), "rounding"):
                 if turn % 4 == 0:
-                    update_tariff(self.tariff, levels)
+                    update_cost_table(self.tariff, levels)
                 residual = grid - self.B.forward(quantiser.values(levels[:, c]), 0.5)
                 pull, chosen = (
                     self.B.transpose(residual, 0.3, inner) / step,

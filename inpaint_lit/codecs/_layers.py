@@ -13,7 +13,7 @@ import numpy as np
 from ._container import Reader
 from ._search import Draft, Search, Settings, land, tune
 from ..core._arrays import Array
-from ..entropy._values import Predictor, new_tariff
+from ..entropy._values import Predictor, new_cost_table
 from ..operators._anisotropic import forms, slope_matrix, slopes_of
 from ..operators._shepard import Windows, accumulate, quotient, shape_windows
 from ..tonal._closed_form import LinearFit
@@ -88,7 +88,7 @@ def fit_levels(
     sigmas: Array | None = None,
 ) -> tuple[bytes, Array, float]:
     """The parameter bytes, the levels, and their error. Given `sigmas`, bumps are squeezed."""
-    fit, tariff = settled(win, f, 1 if sigmas is not None else 2), new_tariff(model, 8)
+    fit, tariff = settled(win, f, 1 if sigmas is not None else 2), new_cost_table(model, 8)
     if sigmas is not None:
         contrast = read_scale(Reader(scale_byte(settings.contrast)))
         squeezed = AnisotropicFit(win, sigmas, slope_matrix(win, sigmas, f.shape[1:]), f, contrast)

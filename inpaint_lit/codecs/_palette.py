@@ -14,10 +14,10 @@ from ._search import Draft, Settings
 from ..core._arrays import Array
 from ..core._kernels import kernel
 from ..entropy._ppm import code_labels
-from ..entropy.arithmetic import _decoded, _encoded
+from ..entropy._range_coder import run_decoder, run_encoder
 from ..operators._shepard import Windows
 from ..tonal._closed_form import LinearFit, overlap, subtract
-from ..tonal.quantisation import _nearest, kmeans
+from ..tonal.quantisation import kmeans, nearest_centres
 
 # %% auto #0
 __all__ = ['PaletteRjip']
@@ -91,7 +91,7 @@ class PaletteRjip(LayerCodec):
         fit = settled(grid.windows()[0], self.f)
         wanted = min(round(4000 / settings.step**1.5) + 2, len(fit.values) // 20 + 2, 256)
         palette = _storable(kmeans(fit.values[:: len(fit.values) // 8000 + 1], wanted, steps=8)[0])
-        labels = _nearest(fit.values, palette)[0].reshape(grid.counts)
+        labels = nearest_centres(fit.values, palette)[0].reshape(grid.counts)
         price = settings.price * settings.step**2 * float(np.median(fit.energies)) * len(self.f)
         palette = _refine(fit, labels, palette, price, settings.sweeps)
         used, labels = np.unique(labels, return_inverse=True)
@@ -100,7 +100,9 @@ class PaletteRjip(LayerCodec):
             + bytes([len(used) - 1])
             + np.rint((palette[used] + 64) / 1.5).astype(np.uint8).tobytes()
         )
-        stream = _encoded(lambda coder: code_labels(coder, labels.reshape(grid.counts), len(used)))
+        stream = run_encoder(
+            lambda coder: code_labels(coder, labels.reshape(grid.counts), len(used))
+        )
         return Draft(head + stream, fit.error(), settings)
 
     @classmethod
@@ -108,5 +110,5 @@ class PaletteRjip(LayerCodec):
         grid, size = Grid(reader, shape[1:]), reader.take(1)[0] + 1
         palette = np.frombuffer(reader.take(size * shape[0]), np.uint8).reshape(size, -1) * 1.5 - 64
         labels = np.zeros(grid.counts, np.int64)
-        _decoded(lambda coder: code_labels(coder, labels, size), reader.rest())
+        run_decoder(lambda coder: code_labels(coder, labels, size), reader.rest())
         return grid.render(palette[labels.ravel()])

@@ -25,8 +25,8 @@ from ..core._arrays import Array
 from ..core._kernels import inner_kernel, kernel
 from ..core.errors import FormatError
 from ..entropy._logistic import halvings
-from ..entropy._values import Predictor, code_levels, new_tariff, predict, predictor
-from ..entropy.arithmetic import _decoded, _encoded
+from ..entropy._range_coder import run_decoder, run_encoder
+from ..entropy._values import Predictor, code_levels, new_cost_table, predict, predictor
 from ..entropy.fse import fse_decode, fse_encode
 from ..operators._shepard import NARROWEST, Windows, round_windows
 from ..tonal._separable import Filter, GridFit, axis_filter, expand
@@ -121,7 +121,7 @@ class Rjip(LayerCodec):
         fit.sweep()
         fit.sweep()
         head, quantiser, price = choose_quantiser(fit.values, fit.energies, settings)
-        levels = fit.quantise(quantiser, new_tariff(model, 1), price, settings.sweeps + 1)
+        levels = fit.quantise(quantiser, new_cost_table(model, 1), price, settings.sweeps + 1)
         residuals = np.empty_like(levels)
         _swap(model, levels, residuals, quantiser.count, False)
         stream = fse_encode(residuals.ravel(), quantiser.count)
@@ -148,7 +148,7 @@ class AnisotropicRjip(LayerCodec):
         (win, sigmas), model = grid.windows(), predictor(np.argwhere(np.ones(grid.counts)))
         head, levels, error = fit_levels(win, self.f, model, settings, sigmas)
         q = read_quantiser(Reader(head)).count
-        stream = _encoded(lambda coder: code_levels(coder, model, levels, q))
+        stream = run_encoder(lambda coder: code_levels(coder, model, levels, q))
         return Draft(grid.head + head + stream, error, settings)
 
     @classmethod
@@ -160,5 +160,5 @@ class AnisotropicRjip(LayerCodec):
         )
         model = predictor(np.argwhere(np.ones(grid.counts)))
         levels = np.zeros((len(model.near), shape[0]), np.int64)
-        _decoded(lambda coder: code_levels(coder, model, levels, quantiser.count), reader.rest())
+        run_decoder(lambda coder: code_levels(coder, model, levels, quantiser.count), reader.rest())
         return render(*grid.windows(), quantiser.values(levels), shape[1:], contrast)

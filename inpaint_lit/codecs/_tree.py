@@ -26,15 +26,15 @@ from ._search import Draft, Search, Settings, tune
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
-from ..entropy._values import code_levels, predictor
-from inpaint_lit.entropy.arithmetic import (
-    _ONE,
-    _check_supply,
-    _code_bit,
-    _Coder,
-    _decoded,
-    _encoded,
+from inpaint_lit.entropy._range_coder import (
+    CERTAIN,
+    Coder,
+    check_supply,
+    code_bit,
+    run_decoder,
+    run_encoder,
 )
+from ..entropy._values import code_levels, predictor
 from ..operators._shepard import mask_windows
 
 # %% auto #0
@@ -73,7 +73,7 @@ def mark_corners(known: Mask, blocks: Array) -> Mask:
 # %% ../../nbs/4_codecs/03_subdivision.ipynb #ecd0e38d
 @inner_kernel
 def _code_level(
-    coder: _Coder,
+    coder: Coder,
     first_halves: Array,
     second_halves: Array,
     split: Array,
@@ -89,13 +89,13 @@ def _code_level(
             first_halves[i, 3],
         )
         n = counts[2 * (int(known[y0, x0]) + int(known[y1, x1])) + previous]
-        split[i] = previous = _code_bit(coder, n[1] * (_ONE - 2) // (n[0] + n[1]) + 1, split[i])
+        split[i] = previous = code_bit(coder, n[1] * (CERTAIN - 2) // (n[0] + n[1]) + 1, split[i])
         n[previous] += 2
         if previous:
             known[y0, x0] = known[y1, x1] = True
 
 
-def code_tree(coder: _Coder, shape: tuple[int, ...], splits: Array) -> Mask:
+def code_tree(coder: Coder, shape: tuple[int, ...], splits: Array) -> Mask:
     """Code the tree with these split blocks (a decoder passes none), and return its points."""
     blocks, counts = root(shape), np.ones((6, 2), np.int64)
     known = mark_corners(np.zeros(shape, bool), blocks)
@@ -105,7 +105,7 @@ def code_tree(coder: _Coder, shape: tuple[int, ...], splits: Array) -> Mask:
             np.isin(blocks[:, 4], splits).astype(np.int64),
         )
         _code_level(coder, pairs[:, 0], pairs[:, 1], split, known, counts)
-        _check_supply(coder)
+        check_supply(coder)
         blocks = pairs[split > 0].reshape(-1, 5)
         counts = 1 + 6 * counts // counts.sum(axis=1, keepdims=True)  # a hint for the next level
     return known
@@ -164,7 +164,7 @@ class Tree(LayerCodec):
     def draft_tree(self, splits: Array, settings: Settings) -> Draft:
         """The encoding with these splits."""
         shape, found = self.f.shape[1:], list[Mask]()
-        _encoded(lambda coder: found.append(code_tree(coder, shape, splits)))
+        run_encoder(lambda coder: found.append(code_tree(coder, shape, splits)))
         win, sigmas = mask_windows(
             found[0], read_width(Reader(width_byte(settings))), adaptive=True
         )
@@ -173,7 +173,7 @@ class Tree(LayerCodec):
             win, self.f, model, settings, sigmas if self.squeezed else None
         )
         q = read_quantiser(Reader(head)).count
-        stream = _encoded(
+        stream = run_encoder(
             lambda coder: (code_tree(coder, shape, splits), code_levels(coder, model, levels, q))
         )
         return Draft(width_byte(settings) + head + stream, error, settings)
@@ -183,12 +183,12 @@ class Tree(LayerCodec):
         width, quantiser = read_width(reader), read_quantiser(reader)
         contrast = read_scale(reader) if cls.squeezed else None
 
-        def tree_and_levels(coder: _Coder) -> tuple[Mask, Array]:
+        def tree_and_levels(coder: Coder) -> tuple[Mask, Array]:
             known = code_tree(coder, shape[1:], np.zeros(0, np.int64))
             levels = np.zeros((np.count_nonzero(known), shape[0]), np.int64)
             return known, code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
 
-        known, levels = _decoded(tree_and_levels, reader.rest())
+        known, levels = run_decoder(tree_and_levels, reader.rest())
         win, sigmas = mask_windows(known, width, adaptive=True)
         return render(win, sigmas, quantiser.values(levels), shape[1:], contrast)
 

@@ -5,14 +5,8 @@
 # %% ../../nbs/library/core/files.ipynb #9c4a1435
 from __future__ import annotations
 
-import io
-import os
-import secrets
 import struct
-from pathlib import Path
-from typing import TypeAlias
 
-import numpy as np
 import PIL.Image
 
 from inpaint_lit.core._arrays import (
@@ -21,30 +15,19 @@ from inpaint_lit.core._arrays import (
     ImageLike,
     Mask,
     as_image,
-    cast,
-    channels,
     choose,
-    require_finite,
-    white,
 )
 from ._masks import as_mask
+from ._paths import PathLike, as_path, write_atomically
 from ._readers import read_pixels
+from ._writers import EXTENSIONS, file_bytes
 from .errors import FormatError, InputError
 
 # %% auto #0
 __all__ = ['read_image', 'read_mask', 'write_image']
 
 # %% ../../nbs/library/core/files.ipynb #6398bd99
-_PathLike: TypeAlias = str | os.PathLike[str]
-
-
-def _as_path(path: _PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"the first argument must be a path, not {type(path).__name__}")
-    return Path(path)
-
-
-def read_image(path: _PathLike, *, max_pixels: int = MAX_PIXELS) -> Image:
+def read_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Image:
     """Read a picture as a viewer shows it, in the file's own depth.
 
     Palettes are looked up, CMYK becomes RGB, and an EXIF rotation is applied. Of a file with
@@ -79,7 +62,7 @@ def read_image(path: _PathLike, *, max_pixels: int = MAX_PIXELS) -> Image:
     (40, 60, 3) uint16
     """
     try:
-        file = _as_path(path).open("rb")
+        file = as_path(path).open("rb")
     except OSError as error:
         raise InputError(f"cannot open {path}: {error.strerror}; check the path") from error
     with file:
@@ -99,7 +82,7 @@ def read_image(path: _PathLike, *, max_pixels: int = MAX_PIXELS) -> Image:
         raise FormatError(str(error)) from None
 
 
-def read_mask(path: _PathLike, *, max_pixels: int = MAX_PIXELS) -> Mask:
+def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Mask:
     """Read a mask: True where the file is bright, or painted on a transparent layer.
 
     The picture is cut halfway between its two tones, so JPEG noise and soft edges do no harm.
@@ -133,98 +116,8 @@ def read_mask(path: _PathLike, *, max_pixels: int = MAX_PIXELS) -> Mask:
     """
     return as_mask(read_image(path, max_pixels=max_pixels), str(path))
 
-# %% ../../nbs/library/core/files.ipynb #4f5291eb
-# extension: (Pillow's name for the format, channel counts, whether it holds 16 bits)
-_INTEGER_FORMATS = {
-    ".png": ("PNG", (1, 2, 3, 4), True),
-    ".jpg": ("JPEG", (1, 3), False),
-    ".jpeg": ("JPEG", (1, 3), False),
-    ".bmp": ("BMP", (1, 3), False),
-    ".webp": ("WEBP", (1, 3, 4), False),
-    ".pgm": ("PPM", (1,), True),
-    ".ppm": ("PPM", (1, 3), True),
-    ".pnm": ("PPM", (1, 3), True),
-}
-_EXTENSIONS = dict.fromkeys([*_INTEGER_FORMATS, ".tif", ".tiff", ".npy"])
-
-
-def _as_integers(image: Image, extension: str) -> Image:
-    """The 8- or 16-bit pixels to store, if the format holds them."""
-    _, counts, holds_16_bits = _INTEGER_FORMATS[extension]
-    remedy = "write .tif or .npy, which hold any image"
-    require_finite(image, f"an image for {extension}", remedy)
-    peak, count = white(image), channels(image).shape[2]
-    if image.dtype.kind in "iu":
-        if image.min() < 0 or image.max() > 65535:
-            raise InputError(f"{extension} cannot hold values outside 0 to 65535; {remedy}")
-        peak = 65535 if image.max() > 255 or image.dtype == np.uint16 else 255
-    if count not in counts:
-        raise InputError(f"{extension} cannot hold {count} channels; {remedy}")
-    if peak == 65535 and not holds_16_bits:
-        raise InputError(f"{extension} cannot hold 16 bits; write .png, .tif or .npy")
-    pixels = cast(image * 255.0 if peak == 1 else image, np.uint16 if peak > 255 else np.uint8)
-    return pixels.reshape(image.shape[:2]) if count == 1 else pixels
-
-# %% ../../nbs/library/core/files.ipynb #dcef5674
-def _file_bytes(image: Image, extension: str) -> bytes:
-    file = io.BytesIO()
-    if extension == ".npy":
-        np.save(file, image)
-    elif extension in (".tif", ".tiff"):
-        import tifffile
-
-        count = channels(image).shape[2]
-        tifffile.imwrite(
-            file,
-            image.reshape(image.shape[:2]) if count == 1 else image,
-            metadata=None,
-            photometric="rgb" if count in (3, 4) else "minisblack",
-            planarconfig="contig" if count > 1 else None,
-            extrasamples=["unassalpha"] if count in (2, 4) else None,
-        )
-    else:
-        pixels, name = _as_integers(image, extension), _INTEGER_FORMATS[extension][0]
-        if pixels.dtype == np.uint8:
-            options: dict[str, dict[str, object]] = {
-                "JPEG": {"quality": 95},
-                "WEBP": {"lossless": True, "exact": True},
-            }
-            PIL.Image.fromarray(pixels).save(file, name, **options.get(name, {}))
-        elif name == "PNG":
-            import imagecodecs
-
-            file.write(imagecodecs.png_encode(pixels))
-        else:
-            header = f"P{pixels.ndim + 3}\n{pixels.shape[1]} {pixels.shape[0]}\n65535\n"
-            file.write(header.encode() + pixels.astype(">u2").tobytes())
-    return file.getvalue()
-
 # %% ../../nbs/library/core/files.ipynb #1eb1a3b2
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot create {folder}: {error.strerror}; choose another") from error
-
-
-def _write_atomically(path: Path, data: bytes) -> None:
-    target = path.resolve()  # write through a symbolic link, as open() would
-    temporary = target.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        file = temporary.open("xb")
-        try:
-            with file:
-                file.write(data)
-            if target.is_file():
-                temporary.chmod(target.stat().st_mode)
-            temporary.replace(target)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; check its folder") from error
-
-
-def write_image(path: _PathLike, image: ImageLike) -> None:
+def write_image(path: PathLike, image: ImageLike) -> None:
     """Write an image or a mask, atomically, in the format that the extension names.
 
     Only JPEG is lossy. Floats are exact in TIFF and `.npy`. Elsewhere they are rounded and
@@ -252,13 +145,13 @@ def write_image(path: _PathLike, image: ImageLike) -> None:
     >>> il.read_image("ramp.png").tolist()
     [[0, 51, 255, 255]]
     """
-    path, pixels = _as_path(path), as_image(image)
+    path, pixels = as_path(path), as_image(image)
     extension = path.suffix.lower()
-    choose("file extension", extension, _EXTENSIONS)
+    choose("file extension", extension, EXTENSIONS)
     try:
-        data = _file_bytes(pixels, extension)
+        data = file_bytes(pixels, extension)
     except InputError:
         raise
     except (OSError, ValueError) as error:  # JPEG and WebP limit the length of a side
         raise InputError(f"{extension} cannot hold this image ({error}); write .png") from error
-    _write_atomically(path, data)
+    write_atomically(path, data)

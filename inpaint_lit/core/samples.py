@@ -15,7 +15,7 @@ from ._arrays import Array, Image, choose
 from .files import read_image
 
 # %% auto #0
-__all__ = ['sample']
+__all__ = ['sample', 'sample_names']
 
 # %% ../../nbs/library/core/samples.ipynb #9bdb5d15
 def _photograph(file_name: str) -> Image:
@@ -89,3 +89,8 @@ def sample(name: str = "camera") -> Image:
     (300, 451, 3) uint8
     """
     return choose("sample", name, _SAMPLES)()
+
+
+def sample_names() -> list[str]:
+    """The names that `sample` accepts."""
+    return list(_SAMPLES)

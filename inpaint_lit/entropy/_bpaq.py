@@ -14,7 +14,7 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
-from .arithmetic import _ONE, _check_supply, _code_bit, _code_uniform, _Coder
+from ._range_coder import CERTAIN, Coder, check_supply, code_bit, code_uniform
 
 # %% auto #0
 __all__ = ['ORDERS', 'SUBSETS', 'neighbourhood', 'code_pixels', 'code_pixel', 'marwood', 'demaret', 'logistic_bpaq',
@@ -36,38 +36,38 @@ def neighbourhood(framed: Array, y: int, x: int) -> int:
     return pattern
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #84069c15
-def code_pixels(coder: _Coder, known: Mask, rows: Callable[..., None], *model: Any) -> Mask:
+def code_pixels(coder: Coder, known: Mask, rows: Callable[..., None], *model: Any) -> Mask:
     """Run `rows(coder, framed, left, *model, top, bottom)` over a mask, and return the mask."""
     framed = np.pad(known, 2).view(np.uint8)
-    count = _code_uniform(coder, known.size + 1, int(np.count_nonzero(known)))
+    count = code_uniform(coder, known.size + 1, int(np.count_nonzero(known)))
     left, step = np.array([count, known.size]), max(2**20 // known.shape[1], 1)
     for top in progress(range(0, len(known), step), "coding the mask"):
         if left[0]:
             rows(coder, framed, left, *model, top, min(top + step, len(known)))
-            _check_supply(coder)
+            check_supply(coder)
     return framed[2:-2, 2:-2].view(bool)
 
 
 @inner_kernel
-def code_pixel(coder: _Coder, framed: Array, left: Array, y: int, x: int, p: int) -> int:
+def code_pixel(coder: Coder, framed: Array, left: Array, y: int, x: int, p: int) -> int:
     """Code the pixel with the probability `p`, unless it is certain."""
     bit = 1 if left[0] else 0
     if 0 < left[0] < left[1]:
-        bit = _code_bit(coder, min(max(p, 1), _ONE - 1), int(framed[y + 2, x + 2]))
+        bit = code_bit(coder, min(max(p, 1), CERTAIN - 1), int(framed[y + 2, x + 2]))
     framed[y + 2, x + 2], left[0], left[1] = bit, left[0] - bit, left[1] - 1
     return bit
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #f7e42256
 @inner_kernel
-def _marwood_rows(coder: _Coder, framed: Array, left: Array, top: int, bottom: int) -> None:
+def _marwood_rows(coder: Coder, framed: Array, left: Array, top: int, bottom: int) -> None:
     for y in range(top, bottom):
         for x in range(framed.shape[1] - 4):
-            code_pixel(coder, framed, left, y, x, left[0] * _ONE // left[1])
+            code_pixel(coder, framed, left, y, x, left[0] * CERTAIN // left[1])
 
 
 @inner_kernel
 def _demaret_rows(
-    coder: _Coder, framed: Array, left: Array, counts: Array, top: int, bottom: int
+    coder: Coder, framed: Array, left: Array, counts: Array, top: int, bottom: int
 ) -> None:
     for y in range(top, bottom):
         for x in range(framed.shape[1] - 4):
@@ -75,15 +75,15 @@ def _demaret_rows(
             for dy, dx in _NEIGHBOURS:
                 points += int(framed[y + 2 + dy, x + 2 + dx])
             n = counts[points]
-            n[code_pixel(coder, framed, left, y, x, n[1] * _ONE // (n[0] + n[1]))] += 4
+            n[code_pixel(coder, framed, left, y, x, n[1] * CERTAIN // (n[0] + n[1]))] += 4
 
 
-def marwood(coder: _Coder, known: Mask) -> Mask:
+def marwood(coder: Coder, known: Mask) -> Mask:
     """The remaining density, and no context."""
     return code_pixels(coder, known, _marwood_rows)
 
 
-def demaret(coder: _Coder, known: Mask) -> Mask:
+def demaret(coder: Coder, known: Mask) -> Mask:
     """The number of points among the twelve neighbours as the context."""
     return code_pixels(coder, known, _demaret_rows, np.ones((13, 2), np.int64))
 
@@ -101,7 +101,7 @@ def _count(counts: Array, contexts: Array, pattern: int, bit: int, halving: bool
 
 @inner_kernel
 def _logistic_rows(
-    coder: _Coder,
+    coder: Coder,
     framed: Array,
     left: Array,
     contexts: Array,
@@ -131,10 +131,10 @@ SUBSETS = list(range(1, 16))  # BPAQ-2D-XL: every subset of the four nearest
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #bcf60db8
 def logistic_bpaq(
-    coder: _Coder, known: Mask, contexts: Sequence[int], printed: bool = False
+    coder: Coder, known: Mask, contexts: Sequence[int], printed: bool = False
 ) -> Mask:
     """Logistic mixing; `printed` selects the thesis's halving and learning rate."""
-    halving, inputs = bool(_code_uniform(coder, 2, int(printed))), len(contexts) + 1
+    halving, inputs = bool(code_uniform(coder, 2, int(printed))), len(contexts) + 1
     counts, t = np.zeros((len(contexts), 4096, 2), np.int64), np.zeros(inputs, np.int64)
     mixer = np.full(inputs, UNIT_WEIGHT // inputs), t, learning_rate(0.02 if halving else 0.002)
     return code_pixels(
@@ -144,7 +144,7 @@ def logistic_bpaq(
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #3270d291
 @inner_kernel
 def _linear_rows(
-    coder: _Coder,
+    coder: Coder,
     framed: Array,
     left: Array,
     contexts: Array,
@@ -162,8 +162,8 @@ def _linear_rows(
                 zeros, ones = zeros + weights[i] * n[0], ones + weights[i] * n[1]
             dynamic, n = (ones << 20) // (zeros + ones), counts[lone, pattern & contexts[lone]]
             static, overall = (
-                (4 * n[1] + 1) * _ONE // (4 * (n[0] + n[1]) + 2),
-                left[0] * _ONE // left[1],
+                (4 * n[1] + 1) * CERTAIN // (4 * (n[0] + n[1]) + 2),
+                left[0] * CERTAIN // left[1],
             )
             bit = code_pixel(coder, framed, left, y, x, (32 * dynamic + static + 2 * overall) // 5)
             error = (bit << 20) - dynamic << 32
@@ -175,7 +175,7 @@ def _linear_rows(
             _count(counts, contexts, pattern, bit, True)
 
 
-def linear_bpaq(coder: _Coder, known: Mask, contexts: Sequence[int], printed: bool = True) -> Mask:
+def linear_bpaq(coder: Coder, known: Mask, contexts: Sequence[int], printed: bool = True) -> Mask:
     """Linear mixing. It always follows the printed rule, which is the better one here."""
     counts, weights = np.zeros((len(contexts), 4096, 2), np.int64), np.full(len(contexts), 1 << 16)
     return code_pixels(coder, known, _linear_rows, np.array(contexts, np.int64), counts, weights)

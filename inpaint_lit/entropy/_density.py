@@ -11,7 +11,7 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
 from ._bpaq import code_pixel, code_pixels, neighbourhood
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
-from .arithmetic import _Coder
+from ._range_coder import Coder
 
 # %% auto #0
 __all__ = ['density']
@@ -79,7 +79,7 @@ _PRIOR, _RATE = 3 << 16, learning_rate(0.004)
 # %% ../../nbs/3_bits/06_density_coder.ipynb #4e7e09f1
 @kernel
 def _density_rows(
-    coder: _Coder,
+    coder: Coder,
     framed: Array,
     left: Array,
     stamp: Array,
@@ -119,7 +119,7 @@ def _density_rows(
         row[:] = 0
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #08060f45
-def density(coder: _Coder, known: Mask) -> Mask:
+def density(coder: Coder, known: Mask) -> Mask:
     """Context mixing over counts of points at several radii and in several directions."""
     width, weights = known.shape[1], np.zeros((8, _CONTEXTS + 3), np.int64)
     weights[:, :_CONTEXTS], weights[:, _CONTEXTS] = UNIT_WEIGHT // 6, UNIT_WEIGHT

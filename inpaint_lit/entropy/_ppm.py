@@ -9,14 +9,14 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import kernel
-from .arithmetic import _check_supply, _code_symbol, _Coder
+from ._range_coder import Coder, check_supply, code_symbol
 
 # %% auto #0
 __all__ = ['code_labels']
 
 # %% ../../nbs/library/entropy/ppm.ipynb #ec861cd6
 @kernel
-def _code_rows(coder: _Coder, labels: Array, counts: Array, start: int, stop: int) -> None:
+def _code_rows(coder: Coder, labels: Array, counts: Array, start: int, stop: int) -> None:
     size = counts.shape[1]  # as a neighbour, this label means "outside"
     offer, refused = np.zeros(size + 1, np.int64), np.zeros(size, np.bool_)
     for y in range(start, stop):
@@ -40,7 +40,7 @@ def _code_rows(coder: _Coder, labels: Array, counts: Array, start: int, stop: in
                     refused[label] |= offer[label] > 0
                 # The last context offers all that is left; only a damaged file escapes from it.
                 offer[size] = max(offer[size], 1) if order < 2 else 1
-                found = _code_symbol(coder, offer, labels[y, x] if offer[labels[y, x]] else size)
+                found = code_symbol(coder, offer, labels[y, x] if offer[labels[y, x]] else size)
                 if found < size:
                     break
             labels[y, x] = found = min(found, size - 1)
@@ -51,7 +51,7 @@ def _code_rows(coder: _Coder, labels: Array, counts: Array, start: int, stop: in
                 )  # vaguer contexts learn from escapes only
 
 
-def code_labels(coder: _Coder, labels: Array, size: int) -> Array:
+def code_labels(coder: Coder, labels: Array, size: int) -> Array:
     """Code a (rows, columns) int64 array of labels below `size`, in place."""
     counts, step = (
         np.zeros((2 + size + (size + 1) ** 2, size), np.int32),
@@ -59,5 +59,5 @@ def code_labels(coder: _Coder, labels: Array, size: int) -> Array:
     )
     for start in range(0, len(labels), step):
         _code_rows(coder, labels, counts, start, min(start + step, len(labels)))
-        _check_supply(coder)
+        check_supply(coder)
     return labels

@@ -12,12 +12,12 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, kernel
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, mix, squash
-from .arithmetic import _check_supply, _code_bit, _Coder
+from ._range_coder import Coder, check_supply, code_bit
 from .lpaq import _adapt, _opinion
 
 # %% auto #0
-__all__ = ['earlier_neighbours', 'Predictor', 'predictor', 'predict', 'coarse', 'code_levels', 'Tariff', 'bits_around',
-           'new_tariff', 'update_tariff']
+__all__ = ['earlier_neighbours', 'Predictor', 'predictor', 'predict', 'coarse', 'code_levels', 'CostTable', 'bits_around',
+           'new_cost_table', 'update_cost_table']
 
 # %% ../../nbs/library/entropy/values.ipynb #42c1fdbf
 @kernel
@@ -90,12 +90,12 @@ def coarse(difference: int) -> int:
 
 
 @inner_kernel
-def _ask(coder: _Coder, state: tuple[Array, Array, Array, Array], question: int, bit: bool) -> int:
+def _ask(coder: Coder, state: tuple[Array, Array, Array, Array], question: int, bit: bool) -> int:
     tables, mixers, contexts, t = state
     for i in range(len(contexts)):
         t[i] = _opinion(tables[i], contexts[i] * _QUESTIONS + question)
     p = squash(mix(mixers[question], t))
-    answer = _code_bit(coder, p, 1 if bit else 0)
+    answer = code_bit(coder, p, 1 if bit else 0)
     learn(mixers[question], t, p, answer, _RATE)
     for i in range(len(contexts)):
         _adapt(tables[i], contexts[i] * _QUESTIONS + question, answer)
@@ -104,7 +104,7 @@ def _ask(coder: _Coder, state: tuple[Array, Array, Array, Array], question: int,
 # %% ../../nbs/library/entropy/values.ipynb #5acf5972
 @kernel
 def _code_points(
-    coder: _Coder,
+    coder: Coder,
     model: Predictor,
     levels: Array,
     count: int,
@@ -154,7 +154,7 @@ def _code_points(
             levels[k, c] = min(max(centre + last, 0), count - 1)
 
 # %% ../../nbs/library/entropy/values.ipynb #69df67c7
-def code_levels(coder: _Coder, model: Predictor, levels: Array, count: int) -> Array:
+def code_levels(coder: Coder, model: Predictor, levels: Array, count: int) -> Array:
     """Code (K, C) int64 levels below `count`, in place."""
     tables, mixers = (
         np.zeros((6, 256 * _QUESTIONS), np.int64),
@@ -164,11 +164,11 @@ def code_levels(coder: _Coder, model: Predictor, levels: Array, count: int) -> A
         _code_points(
             coder, model, levels, count, tables, mixers, start, min(start + 2**15, len(levels))
         )
-        _check_supply(coder)
+        check_supply(coder)
     return levels
 
 # %% ../../nbs/library/entropy/values.ipynb #a479b843
-class Tariff(NamedTuple):
+class CostTable(NamedTuple):
     """An estimate of what levels cost."""
 
     model: Predictor
@@ -186,7 +186,7 @@ def _class_and_size(
 
 
 @inner_kernel
-def bits_around(tariff: Tariff, levels: Array, k: int, c: int) -> float:
+def bits_around(tariff: CostTable, levels: Array, k: int, c: int) -> float:
     """The cost of point `k` and of those that are predicted from it."""
     total = 0.0
     for i in range(tariff.starts[k], tariff.starts[k + 1]):
@@ -202,15 +202,15 @@ def _tally(model: Predictor, levels: Array, counts: Array) -> None:
             counts[_class_and_size(model, levels, k, c, len(counts))] += 1
 
 
-def new_tariff(model: Predictor, classes: int) -> Tariff:
-    """A tariff for a coder that tells `classes` ranges apart; `update_tariff` fills it in."""
+def new_cost_table(model: Predictor, classes: int) -> CostTable:
+    """A tariff for a coder that tells `classes` ranges apart; `update_cost_table` fills it in."""
     sources = np.column_stack([model.near, np.arange(len(model.near))]).ravel()
     order = np.argsort(sources, kind="stable")
     starts = np.searchsorted(sources[order], np.arange(len(model.near) + 1))
-    return Tariff(model, starts, order // 5, np.zeros((classes, 256)))
+    return CostTable(model, starts, order // 5, np.zeros((classes, 256)))
 
 
-def update_tariff(tariff: Tariff, levels: Array) -> None:
+def update_cost_table(tariff: CostTable, levels: Array) -> None:
     """Fit the table to these levels."""
     counts = np.tile(0.8 ** np.arange(256) + 1e-3, (len(tariff.bits), 1))
     _tally(tariff.model, levels, counts)

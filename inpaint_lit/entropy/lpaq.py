@@ -14,14 +14,14 @@ from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..core.errors import FormatError
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, mix, squash, stretch
-from inpaint_lit.entropy.arithmetic import (
-    _ONE,
-    _check_supply,
-    _code_bit,
-    _code_uniform,
-    _Coder,
-    _decoded,
-    _encoded,
+from inpaint_lit.entropy._range_coder import (
+    CERTAIN,
+    Coder,
+    check_supply,
+    code_bit,
+    code_uniform,
+    run_decoder,
+    run_encoder,
 )
 from .representations import from_runs, to_runs
 
@@ -48,14 +48,14 @@ _MODELS = {
 @inner_kernel
 def _adapt(table: Array, slot: int, bit: int) -> None:
     """A slot holds a probability less one half, above ten bits of count. Zero is a fresh slot."""
-    p, n = (table[slot] >> 10) + _ONE // 2, table[slot] & 1023
-    p += 2 * (((_ONE - 16) if bit else 16) - p) // (2 * n + 3)
-    table[slot] = (p - _ONE // 2) << 10 | min(n + 1, 1000)
+    p, n = (table[slot] >> 10) + CERTAIN // 2, table[slot] & 1023
+    p += 2 * (((CERTAIN - 16) if bit else 16) - p) // (2 * n + 3)
+    table[slot] = (p - CERTAIN // 2) << 10 | min(n + 1, 1000)
 
 
 @inner_kernel
 def _opinion(table: Array, slot: int) -> int:
-    return stretch((table[slot] >> 10) + _ONE // 2)
+    return stretch((table[slot] >> 10) + CERTAIN // 2)
 
 
 @inner_kernel
@@ -103,7 +103,7 @@ _RATE = learning_rate(0.003)
 
 @kernel
 def _code_span(
-    coder: _Coder,
+    coder: Coder,
     data: Array,
     start: int,
     stop: int,
@@ -134,7 +134,7 @@ def _code_span(
             mixed = mix(chosen, t)
             first = _refine(knots[node], mixed)
             second = _refine(knots[256 + before], first) if stages > 1 else first
-            bit = _code_bit(coder, squash(second), int(data[at]) >> shift & 1)
+            bit = code_bit(coder, squash(second), int(data[at]) >> shift & 1)
             learn(chosen, t, squash(mixed), bit, _RATE)
             _train(knots[node], mixed, first, bit)
             if stages > 1:
@@ -145,7 +145,7 @@ def _code_span(
         data[at] = node - 256
 
 # %% ../../nbs/3_bits/05_lpaq.ipynb #88c9c135
-def _code_bytes(coder: _Coder, data: Array, model: str = "lpaq") -> Array:
+def _code_bytes(coder: Coder, data: Array, model: str = "lpaq") -> Array:
     """Code the uint8 array `data` in place; a decoder passes zeros of the right length."""
     parts = choose("model", model, _MODELS)
     size = 1 << (8 if parts.orders == 1 else min(max(len(data).bit_length() + 5, 12), 22))
@@ -157,20 +157,20 @@ def _code_bytes(coder: _Coder, data: Array, model: str = "lpaq") -> Array:
     state = parts.stages, tables, *matcher, weights, np.zeros((512, 25), np.int64)
     for start in progress(range(0, len(data), 2**17), "coding bytes"):
         _code_span(coder, data, start, min(start + 2**17, len(data)), *state)
-        _check_supply(coder)
+        check_supply(coder)
     return data
 
 
 def lpaq_encode(data: bytes, *, model: str = "lpaq") -> bytes:
     """Compress bytes; their number is not stored. `model` is a step of the ablation."""
     array = np.frombuffer(as_bytes(data), np.uint8).copy()
-    return _encoded(lambda coder: _code_bytes(coder, array, model))
+    return run_encoder(lambda coder: _code_bytes(coder, array, model))
 
 
 def lpaq_decode(data: bytes, count: int, *, model: str = "lpaq") -> bytes:
     """The `count` bytes that `lpaq_encode` compressed with this model."""
     array = np.zeros(whole_number("count", count, 0, MAX_PIXELS), np.uint8)
-    return _decoded(lambda coder: _code_bytes(coder, array, model), as_bytes(data)).tobytes()
+    return run_decoder(lambda coder: _code_bytes(coder, array, model), as_bytes(data)).tobytes()
 
 # %% ../../nbs/3_bits/05_lpaq.ipynb #cf0763d2
 def _runs_as_bytes(known: Mask) -> Array:
@@ -180,9 +180,9 @@ def _runs_as_bytes(known: Mask) -> Array:
     return data
 
 
-def _code_runs(coder: _Coder, known: Mask, model: str) -> Mask:
+def _code_runs(coder: Coder, known: Mask, model: str) -> Mask:
     data = _runs_as_bytes(known)
-    length = _code_uniform(coder, known.size + 1, len(data))
+    length = code_uniform(coder, known.size + 1, len(data))
     data = _code_bytes(coder, data if len(data) == length else np.zeros(length, np.uint8), model)
     ends = np.cumsum(data + (data < 255), dtype=np.int64)[data < 255]
     if len(ends) and ends[-1] > known.size:

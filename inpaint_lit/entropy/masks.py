@@ -5,56 +5,22 @@
 # %% ../../nbs/library/entropy/masks.ipynb #4524d91d
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask, choose
+from ..core._arrays import Array, ImageLike, choose
 from ..core._masks import as_mask
-from ..core.errors import InputError
-from ._bpaq import ORDERS, SUBSETS, demaret, linear_bpaq, logistic_bpaq, marwood
-from ._density import density
-from .arithmetic import _Coder, _ideal_bits
-from .lpaq import _code_runs
+from ._mask_coders import MASK_CODERS, code_mask, lies_on_its_side
+from ._range_coder import ideal_bits
 
 # %% auto #0
 __all__ = ['pixel_costs']
 
 # %% ../../nbs/library/entropy/masks.ipynb #48700185
-_MASK_CODERS: dict[str, Callable[..., Mask]] = {
-    "marwood": marwood,
-    "demaret": demaret,
-    "bpaq-s": partial(linear_bpaq, contexts=ORDERS[:1]),
-    "bpaq-m": partial(linear_bpaq, contexts=ORDERS),
-    "bpaq-l": partial(logistic_bpaq, contexts=ORDERS),
-    "bpaq-xl": partial(logistic_bpaq, contexts=SUBSETS),
-    "rle-ulpaq": partial(_code_runs, model="ulpaq"),
-    "rle-lpaq": partial(_code_runs, model="lpaq"),
-    "density": density,
-}
-
-
-def _lies_on_its_side(known: Mask) -> bool:
-    # Some models keep state for each column, so a very wide strip is coded upright.
-    return bool(known.shape[1] > max(known.shape[0], 2**14))
-
-
-def _code_mask(coder: _Coder, known: Mask, name: str, printed: bool = False) -> Mask:
-    model = choose("coder", name, _MASK_CODERS)
-    if printed and not name.startswith("bpaq"):
-        raise InputError(f"printed=True is for the bpaq coders, not {name!r}")
-    turned = _lies_on_its_side(known)
-    upright = np.ascontiguousarray(known.T if turned else known)
-    result = model(coder, upright, **({"printed": True} if printed else {}))
-    return np.ascontiguousarray(result.T if turned else result)
-
-
 def pixel_costs(known: ImageLike, *, coder: str = "density", printed: bool = False) -> Array:
     """(H, W): the ideal bits that a coder spends on each pixel. Not for the run-length coders."""
     mask = as_mask(known, "known")
-    choose("coder", coder, {name: None for name in _MASK_CODERS if not name.startswith("rle")})
-    bits = _ideal_bits(lambda stream: _code_mask(stream, mask, coder, printed))
+    choose("coder", coder, {name: None for name in MASK_CODERS if not name.startswith("rle")})
+    bits = ideal_bits(lambda stream: code_mask(stream, mask, coder, printed))
     bits = bits[2 if coder in ("bpaq-l", "bpaq-xl") else 1 :]  # the count of points, and the rule
-    order = "F" if _lies_on_its_side(mask) else "C"
+    order = "F" if lies_on_its_side(mask) else "C"
     return np.pad(bits, (0, mask.size - len(bits))).reshape(mask.shape, order=order)  # type: ignore[no-any-return, call-overload]

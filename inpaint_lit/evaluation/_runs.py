@@ -21,7 +21,7 @@ from ..core._arrays import Image, cast, channels, white
 from ..core._progress import silence
 from ..core.errors import InputError
 from ..core.metrics import mse, psnr, ssim
-from .peers import _PEERS, _bracket, _decode_peer
+from ._peer_files import PEERS, bracket, decode_peer
 
 # %% auto #0
 __all__ = ['Run', 'crop', 'measure']
@@ -34,7 +34,7 @@ class Run(NamedTuple):
     effort: int
 
     def key(self, version: str) -> str:
-        settings = [] if self.codec in _PEERS else [self.effort, version]
+        settings = [] if self.codec in PEERS else [self.effort, version]
         facts = [self.image.shape, self.image.dtype.name, self.codec, self.ratio, *settings]
         digest = hashlib.sha256(json.dumps(facts).encode())
         digest.update(np.ascontiguousarray(self.image).data)
@@ -74,8 +74,8 @@ def measure(run: Run) -> dict[str, Any]:
     image, rows, shown = run.image, list[dict[str, float]](), ""
     try:
         with silence():
-            if run.codec in _PEERS:
-                files = _bracket(run.codec, image, int(image.nbytes / run.ratio))
+            if run.codec in PEERS:
+                files = bracket(run.codec, image, int(image.nbytes / run.ratio))
             else:
                 data, seconds = _own_file(run)
                 files = [(len(data), data, seconds)]
@@ -84,9 +84,7 @@ def measure(run: Run) -> dict[str, Any]:
     for size, data, seconds in files:
         start = perf_counter()
         back = (
-            _decode_peer(data, image)
-            if run.codec in _PEERS
-            else decode(data, max_pixels=image.size)
+            decode_peer(data, image) if run.codec in PEERS else decode(data, max_pixels=image.size)
         )
         times = {"encode_s": seconds, "decode_s": perf_counter() - start}
         sizes = {

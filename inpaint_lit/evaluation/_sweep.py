@@ -15,9 +15,11 @@ from typing import Any
 
 from ..codecs._pixels import storable
 from ..core._arrays import ImageLike, as_image
+from ..core._paths import write_atomically
 from ..core._progress import progress
+from ..core._writers import EXTENSIONS
 from ..core.errors import FormatError, InputError
-from ..core.files import _EXTENSIONS, _write_atomically, read_image
+from ..core.files import read_image
 from ._runs import Run, crop, measure
 from ._workers import Pool, as_finished
 from .comparison import Comparison
@@ -42,7 +44,7 @@ def named_images(images: Any, output: Path) -> dict[str, Path | ImageLike]:
         root = os.path.commonpath([path.parent for path in paths]) if paths else ""
         found = {path.relative_to(root).as_posix(): path for path in paths}
     if not found:
-        raise InputError(f"no images found; a folder is searched for {', '.join(_EXTENSIONS)}")
+        raise InputError(f"no images found; a folder is searched for {', '.join(EXTENSIONS)}")
     return {name.encode(errors="backslashreplace").decode(): each for name, each in found.items()}
 
 
@@ -54,7 +56,7 @@ def _pictures(path: Path, output: Path) -> list[Path]:
     return [
         file
         for file in sorted(path.rglob("*"))
-        if file.suffix.lower() in _EXTENSIONS
+        if file.suffix.lower() in EXTENSIONS
         and not file.is_dir()
         and not any(part.startswith(".") for part in file.relative_to(path).parts)
         and (
@@ -111,7 +113,7 @@ def sweep(
             error = future.exception()
             done[label] = {"problem": repr(error)} if error else future.result()
             if "files" in done[label]:
-                _write_atomically(path, json.dumps(done[label]).encode())
+                write_atomically(path, json.dumps(done[label]).encode())
     except BrokenExecutor as error:
         raise InputError(
             "a worker died, perhaps for lack of memory; resume with fewer workers"

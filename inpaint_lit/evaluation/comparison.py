@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .peers import _PEERS
+from ._peer_files import PEERS
 
 # %% auto #0
 __all__ = ['psnr_at', 'Comparison', 'mean_psnr']
@@ -59,7 +59,7 @@ class Comparison:
             for r in self.rows
             if (r["image"], r["codec"], r["target_ratio"]) == (image, codec, ratio)
         ]
-        if not rows or codec not in _PEERS:
+        if not rows or codec not in PEERS:
             return rows[0]["psnr"] if rows else None
         budget = int(round(rows[0]["bytes"] * rows[0]["ratio"]) / ratio)
         return psnr_at(budget, [r["bytes"] for r in rows], [r["psnr"] for r in rows])

@@ -5,90 +5,22 @@
 # %% ../../nbs/library/evaluation/peers.ipynb #2f6cef1b
 from __future__ import annotations
 
-import io
-from collections.abc import Callable
-from time import perf_counter
-from typing import Any
-
-import numpy as np
-import PIL.Image
-
-from ..core._arrays import Image, ImageLike, as_image, choose, whole_number
-from ..core.errors import InputError
+from ..core._arrays import Image, ImageLike, as_image, whole_number
+from inpaint_lit.evaluation._peer_files import (
+    PEERS,
+    bracket,
+    decode_peer,
+)
 
 # %% auto #0
 __all__ = ['peer_at_size']
 
-# %% ../../nbs/library/evaluation/peers.ipynb #59e1d865
-# name: Pillow's options for a quality from 0 to 1, and for whether the image has colour
-_PEERS: dict[str, Callable[[float, bool], dict[str, Any]]] = {
-    "jpeg": lambda q, _: {"format": "JPEG", "quality": round(1 + 99 * q), "optimize": True},
-    "jpeg2000": lambda q, colour: {
-        "format": "JPEG2000",
-        "quality_layers": [2 * 2000 ** (1 - q)],
-        "irreversible": True,
-        "no_jp2": True,
-        "mct": int(colour),
-    },
-    "webp": lambda q, _: {"format": "WEBP", "quality": 100 * q, "method": 6},
-    "avif": lambda q, _: {
-        "format": "AVIF",
-        "quality": round(100 * q),
-        "speed": 4,
-        "advanced": {"tune": "psnr"},
-        "max_threads": 1,  # the bytes would otherwise depend on the number of cores
-    },
-}
-_PeerFile = tuple[int, bytes, float]  # the size that counts, the data, and seconds to encode
-
-
-def _payload_size(data: bytes) -> int:
-    """The length of an AVIF file's `mdat` box, without its header."""
-    at = 0
-    while data[at + 4 : at + 8] not in (b"mdat", b""):
-        at += max(int.from_bytes(data[at : at + 4], "big"), 8)
-    return len(data) - at - 8
-
-
-def _peer_file(picture: PIL.Image.Image, options: dict[str, Any]) -> _PeerFile:
-    file, start = io.BytesIO(), perf_counter()
-    try:
-        picture.save(file, **options)
-    except (KeyError, OSError, ValueError) as error:
-        raise InputError(
-            f"Pillow cannot write this picture as {options['format']}: {error}"
-        ) from error
-    data, seconds = file.getvalue(), perf_counter() - start
-    return _payload_size(data) if options["format"] == "AVIF" else len(data), data, seconds
-
 # %% ../../nbs/library/evaluation/peers.ipynb #3a422100
-def _decode_peer(data: bytes, original: Image) -> Image:
-    return np.array(PIL.Image.open(io.BytesIO(data)).convert("L" if original.ndim == 2 else "RGB"))
-
-
-def _bracket(name: str, pixels: Image, size: int) -> list[_PeerFile]:
-    """The largest file within `size` and the smallest above it, as far as they exist."""
-    settings = choose("peer", name, _PEERS)
-    if pixels.dtype != np.uint8 or pixels.shape[2:] not in ((), (3,)):
-        raise InputError(f"the peers take 8-bit grey or RGB, not {pixels.shape} {pixels.dtype}")
-    picture, low, high, tried = PIL.Image.fromarray(pixels), 0.0, 1.0, dict[str, _PeerFile]()
-    for _ in range(7 if name == "avif" else 11):  # AVIF is slow, and has only 64 steps
-        options = settings(middle := (low + high) / 2, picture.mode == "RGB")
-        if str(options) not in tried:
-            tried[str(options)] = _peer_file(picture, options)
-        low, high = (middle, high) if tried[str(options)][0] <= size else (low, middle)
-    files = sorted(tried.values())
-    if files[0][0] > size:
-        files = sorted([*files, _peer_file(picture, settings(0.0, picture.mode == "RGB"))])
-    fitting = sum(file[0] <= size for file in files)
-    return files[max(fitting - 1, 0) : fitting + 1]
-
-
 def peer_at_size(name: str, image: ImageLike, size: int) -> tuple[int, Image]:
     """The size and the decoded image of a peer's best file within `size` bytes.
 
     If the peer cannot get that small, this is its smallest file, and the size says so.
     """
     pixels = as_image(image)
-    length, data, _ = _bracket(name, pixels, whole_number("size", size, 1))[0]
-    return length, _decode_peer(data, pixels)
+    length, data, _ = bracket(name, pixels, whole_number("size", size, 1))[0]
+    return length, decode_peer(data, pixels)

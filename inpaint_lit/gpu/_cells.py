@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.voronoi import _steps
+from ..geometry._flooding import jump_steps
 from ._device import DeviceArray, Kernel, cupy
 from ._stencils import PIXEL
 
@@ -42,7 +42,7 @@ def voronoi_cells(known: DeviceArray) -> DeviceArray:
         np.int32
     )
     new = xp.empty_like(old)
-    for step in _steps(known):
+    for step in jump_steps(known):
         _jump.per_pixel(known.shape, old, new, step)
         old, new = new, old
     return (xp.cumsum(known, dtype=np.int32) - 1)[old]

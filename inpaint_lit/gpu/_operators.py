@@ -18,10 +18,10 @@ from . import _stencils
 from ._blocks import on_subdomains, oras_blocks
 from ._cells import voronoi_cells
 from ._device import DeviceArray, Kernel, cupy
+from ..operators._multigrid import Level, Multigrid, iterate_cycles, surviving_share
 from ..operators._problem import Report, limits
 from ..operators._shepard import NARROWEST
 from ..operators._sweeps import NOTHING
-from ..operators.multigrid import _iterate, _Level, _Multigrid, _share
 
 # %% auto #0
 __all__ = ['DeviceMultigrid', 'diffusion', 'shepard']
@@ -34,8 +34,8 @@ def _degrees(shape: tuple[int, ...]) -> DeviceArray:
     return degree
 
 
-def _level(diagonal: DeviceArray, share: DeviceArray) -> _Level:
-    return _Level(
+def _level(diagonal: DeviceArray, share: DeviceArray) -> Level:
+    return Level(
         len(diagonal),
         diagonal.shape[1],
         diagonal,
@@ -45,7 +45,7 @@ def _level(diagonal: DeviceArray, share: DeviceArray) -> _Level:
     )
 
 # %% ../../nbs/library/gpu/operators.ipynb #4481e71b
-class DeviceMultigrid(_Multigrid):
+class DeviceMultigrid(Multigrid):
     """Multigrid ORAS for one mask."""
 
     def __init__(self, known: DeviceArray) -> None:
@@ -57,7 +57,7 @@ class DeviceMultigrid(_Multigrid):
             sinks = self.pool(
                 sinks, cupy().empty([(side + 1) // 2 for side in sinks.shape], np.float32)
             )
-            share = _share(sinks, first=len(self.levels) == 1)
+            share = surviving_share(sinks, first=len(self.levels) == 1)
             sinks *= share
             self.levels.append(_level(_degrees(sinks.shape) + sinks, share))
         self.unknowns = max(known.size - int(known.sum()), 1)
@@ -142,7 +142,7 @@ def diffusion(
     for c in progress(range(values.shape[1]), "inpainting"):
         u = np.zeros_like(known, np.float32)
         u[known] = ((values[:, c] - low) / level - 127.5).astype(np.float32)
-        if not _iterate(grids, u, None, *stop)[1]:
+        if not iterate_cycles(grids, u, None, *stop)[1]:
             message = "the solver stopped short of its tolerance; raise max_iterations or tolerance"
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
         filled = np.clip((u.astype(np.float64) + 127.5) * level + low, low, high)

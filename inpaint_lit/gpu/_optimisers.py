@@ -15,14 +15,14 @@ from . import _cells, _stencils
 from ._blocks import LOCAL_CG, on_subdomains
 from ._device import DeviceArray, Kernel, cupy
 from ._operators import DeviceMultigrid, _degrees, diffusion
-from ..operators.multigrid import _iterate
-from ..spatial._densification import _densify
+from ..operators._multigrid import iterate_cycles
+from ..spatial._densification import densify_by_cells
 from ..spatial._target import Target
-from ..tonal.cgnr import _Inpainting
-from ..tonal.fitting import _Toolkit
+from ..tonal._cgnr import InpaintingMatrix
+from ..tonal._solvers import Backend
 
 # %% auto #0
-__all__ = ['MASK_METHODS', 'TOOLKIT', 'DeviceTarget', 'DeviceInpainting', 'schwarz']
+__all__ = ['GPU_MASK_METHODS', 'TOOLKIT', 'DeviceTarget', 'DeviceInpainting', 'schwarz']
 
 # %% ../../nbs/library/gpu/optimisers.ipynb #c190bb2d
 def _neighbour_sums(u: DeviceArray, diagonal: DeviceArray) -> DeviceArray:
@@ -55,7 +55,7 @@ class DeviceTarget(Target):
             known, self.planes, np.zeros_like(self.planes) if self._latest is None else self._latest
         )
         for u in self._latest:
-            _iterate(grids, u, b, tolerance=1.0)
+            iterate_cycles(grids, u, b, tolerance=1.0)
         return np.square(self._latest - self.planes).sum(axis=0)
 
 # %% ../../nbs/library/gpu/optimisers.ipynb #ec183844
@@ -68,20 +68,20 @@ def _mask_method(cells: Callable[[DeviceArray], DeviceArray]) -> Callable[..., D
         rounds: int = 30,
         growth: float = 1.0,
     ) -> DeviceArray:
-        return _densify(
+        return densify_by_cells(
             target, count, rng, lambda known, new: cells(known), rounds, growth, _cells.survey
         )
 
     return find
 
 
-MASK_METHODS = {
+GPU_MASK_METHODS = {
     "delaunay": _mask_method(_cells.delaunay_cells),
     "voronoi": _mask_method(_cells.voronoi_cells),
 }
 
 # %% ../../nbs/library/gpu/optimisers.ipynb #792c7b6f
-class DeviceInpainting(_Inpainting):
+class DeviceInpainting(InpaintingMatrix):
     """B and its transpose for one mask on the device."""
 
     def __init__(self, known: DeviceArray) -> None:
@@ -97,12 +97,12 @@ class DeviceInpainting(_Inpainting):
         return u
 
     def forward(self, g: DeviceArray, tolerance: float) -> DeviceArray:
-        _iterate(self.grids, u := self.spread(g), None, tolerance)
+        iterate_cycles(self.grids, u := self.spread(g), None, tolerance)
         return u
 
     def transpose(self, r: DeviceArray, tolerance: float, w: DeviceArray = None) -> DeviceArray:
         w = np.zeros_like(r) if w is None else w
-        _iterate(self.grids, w, r, tolerance * self.area)
+        iterate_cycles(self.grids, w, r, tolerance * self.area)
         return (r + _neighbour_sums(w, np.ones_like(w))).take(self.at).astype(np.float64)
 
 # %% ../../nbs/library/gpu/optimisers.ipynb #5e91c20c
@@ -188,4 +188,4 @@ def schwarz(B: DeviceInpainting) -> Callable[[DeviceArray], DeviceArray]:
     return correction
 
 
-TOOLKIT = _Toolkit(DeviceInpainting, schwarz, _cells.CellMeans, diffusion)
+TOOLKIT = Backend(DeviceInpainting, schwarz, _cells.CellMeans, diffusion)

@@ -14,7 +14,7 @@ import numpy as np
 from ..core._arrays import Array, Image, Mask, cast, positive
 from ..core._kernels import in_bands, inner_kernel
 from ..core._masks import known_values
-from ..core.voronoi import voronoi_cells
+from ..geometry.voronoi import voronoi_cells
 from .multigrid import solve_multigrid
 
 # %% auto #0

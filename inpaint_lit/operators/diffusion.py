@@ -5,28 +5,16 @@
 # %% ../../nbs/library/operators/diffusion.ipynb #2c1e567f
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 from ..core._arrays import ImageLike, check_options, choose
 from ._problem import Solution
-from .laplace import solve_cg, solve_direct
-from .multigrid import solve_multigrid
-from .oras import solve_oras
+from ._solvers import SOLVERS
 
 # %% auto #0
 __all__ = ['solve_diffusion']
 
 # %% ../../nbs/library/operators/diffusion.ipynb #da740cab
-_SOLVERS: dict[str, Callable[..., Solution]] = {
-    "auto": solve_multigrid,
-    "direct": solve_direct,
-    "cg": solve_cg,
-    "multigrid": solve_multigrid,
-    "oras": solve_oras,
-}
-
-
 def solve_diffusion(
     image: ImageLike, *, known: ImageLike, solver: str = "auto", **options: Any
 ) -> Solution:
@@ -78,6 +66,6 @@ def solve_diffusion(
     >>> print(multigrid.converged, len(multigrid.residuals) < len(cg.residuals) / 5)
     True True
     """
-    solve = choose("solver", solver, _SOLVERS)
+    solve = choose("solver", solver, SOLVERS)
     check_options(f"the solver {solver!r}", solve, options)
     return solve(image, known=known, **options)

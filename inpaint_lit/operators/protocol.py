@@ -5,67 +5,13 @@
 # %% ../../nbs/1_filling_in/04_your_own_operator.ipynb #6de1a29a
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-import numpy as np
-
-from ..core._arrays import Image, Mask, as_image, cast, choose, require_finite
-from ..core._masks import known_values
-from ..core.errors import InputError
-from ._anisotropic import anisotropic_shepard
-from ._eed import eed
-from ._exemplar import exemplar
-from ._regions import Scale, boxes
-from ._shepard import shepard
-from .diffusion import solve_diffusion
+from ..core._arrays import Image, Mask
 
 # %% auto #0
 __all__ = ['Operator']
 
 # %% ../../nbs/1_filling_in/04_your_own_operator.ipynb #33c35d38
 Operator: TypeAlias = Callable[[Image, Mask], Image]
-
-
-def _diffusion(image: Image, known: Mask, **options: Any) -> Image:
-    """Homogeneous diffusion: each unknown pixel becomes the mean of its neighbours."""
-    if known.size < 2**18 or not 0.99 < np.count_nonzero(known) / known.size < 1:
-        return solve_diffusion(image, known=known, **options).image
-    result = Scale(image, known).image  # a hole depends on its rim alone, so a box is enough
-    for box, holes in boxes(known, 1):
-        result[box][holes] = solve_diffusion(image[box], known=known[box], **options).image[holes]
-    return result
-
-
-_OPERATORS: dict[str, Callable[..., Image]] = {
-    "diffusion": _diffusion,
-    "shepard": shepard,
-    "shepard-anisotropic": anisotropic_shepard,
-    "eed": eed,
-    "exemplar": exemplar,
-}
-
-# %% ../../nbs/1_filling_in/04_your_own_operator.ipynb #84d9869e
-def _guarded(function: Callable[..., Image]) -> Operator:
-    by_name = False
-    with suppress(ValueError):  # some built-in functions have no signature
-        by_name = "known" in inspect.signature(function).parameters
-
-    def operator(image: Image, known: Mask) -> Image:
-        sparse = np.zeros(image.shape)
-        sparse.reshape(known.size, -1)[known.ravel()] = known_values(image, known)
-        result = function(sparse, known=known.copy()) if by_name else function(sparse, known.copy())
-        result = as_image(result, "the operator's result")
-        if result.shape != image.shape:
-            raise InputError(f"the operator returned shape {result.shape}, not {image.shape}")
-        require_finite(result, "the operator's result", "it must fill every pixel")
-        return cast(result, image.dtype)
-
-    return operator
-
-
-def _as_operator(operator: str | Operator) -> Callable[..., Image]:
-    """The function that a name stands for, or the caller's own with checks around it."""
-    return _guarded(operator) if callable(operator) else choose("operator", operator, _OPERATORS)

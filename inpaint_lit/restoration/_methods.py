@@ -8,20 +8,20 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..core._arrays import Image
-from ..operators.protocol import _OPERATORS
+from ..operators._registry import OPERATORS
 from ._coherence import coherence
 from ._criminisi import criminisi
 from ._curvature import curvature
-from .hybrid import _hybrid
+from ._hybrid import hybrid
 
 # %% auto #0
 __all__ = ['METHODS']
 
 # %% ../../nbs/library/restoration/methods.ipynb #bffd2961
 METHODS: dict[str, Callable[..., Image]] = {
-    **_OPERATORS,
+    **OPERATORS,
     "criminisi": criminisi,
     "curvature": curvature,
     "coherence": coherence,
-    "hybrid": _hybrid,
+    "hybrid": hybrid,
 }

@@ -13,12 +13,13 @@ import numpy as np
 from ..core._arrays import Array, Mask, positive, whole_number
 from ..core._kernels import kernel
 from ..core._progress import progress
-from ..core._triangulation import Triangulation
-from ..core.voronoi import voronoi_cells
+from ..geometry._triangulation import Triangulation
+from ..geometry.voronoi import voronoi_cells
 from ._target import Target, largest, mask_of, schedule
 
 # %% auto #0
-__all__ = ['survey', 'worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'delaunay_mask', 'voronoi_mask']
+__all__ = ['cell_errors', 'worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'densify_by_cells', 'delaunay_mask',
+           'voronoi_mask']
 
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #6bcd1338
 @kernel
@@ -33,7 +34,7 @@ def _survey(error: Array, labels: Array, known: Array, cells: int) -> tuple[Arra
     return sums, worst
 
 
-def survey(error: Array, labels: Array, known: Mask) -> tuple[Array, Array]:
+def cell_errors(error: Array, labels: Array, known: Mask) -> tuple[Array, Array]:
     return _survey(error.ravel(), labels.ravel(), known.ravel(), int(labels.max()) + 1)
 
 
@@ -55,7 +56,7 @@ def densification_steps(
     first: Array,
     sizes: list[int],
     cells: Callable[[Mask, Array], Array],
-    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = survey,
+    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = cell_errors,
 ) -> Iterator[Mask]:
     """The mask, starting with the pixels `first`, as it reaches each of `sizes`."""
     known, new, count = mask_of(target.shape, first), first, len(first)
@@ -68,14 +69,14 @@ def densification_steps(
         yield known
 
 
-def _densify(
+def densify_by_cells(
     target: Target,
     count: int,
     rng: np.random.Generator,
     cells: Callable[[Mask, Array], Array],
     rounds: int,
     growth: float,
-    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = survey,
+    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = cell_errors,
 ) -> Mask:
     sizes = schedule(count, whole_number("rounds", rounds, 1), positive("growth", growth))
     steps = densification_steps(target, laplacian_sample(target, sizes[0], rng), sizes, cells, look)
@@ -100,7 +101,7 @@ def delaunay_mask(
         triangulation.insert(new)
         return triangulation.labels()
 
-    return _densify(target, count, rng, triangles, rounds, growth)
+    return densify_by_cells(target, count, rng, triangles, rounds, growth)
 
 
 def voronoi_mask(
@@ -115,4 +116,6 @@ def voronoi_mask(
     growth : float
         Each round adds this many times as many pixels as the last; positive.
     """
-    return _densify(target, count, rng, lambda known, new: voronoi_cells(known), rounds, growth)
+    return densify_by_cells(
+        target, count, rng, lambda known, new: voronoi_cells(known), rounds, growth
+    )

@@ -21,8 +21,9 @@ from inpaint_lit.core._arrays import (
 from ..core._kernels import in_bands, inner_kernel
 from ..core._masks import known_values
 from ..operators._layout import positions, zero_grid
-from ..operators.multigrid import _iterate, _Multigrid
-from ..operators.protocol import Operator, _as_operator
+from ..operators._multigrid import Multigrid, iterate_cycles
+from ..operators._registry import as_operator
+from ..operators.protocol import Operator
 
 # %% auto #0
 __all__ = ['error_map', 'Target', 'mask_of', 'largest', 'schedule', 'random_mask', 'grid_mask']
@@ -65,7 +66,7 @@ class Target:
         for y in range(0, len(image), 64):  # in strips, to spare a float64 copy
             self.image[y : y + 64] = in_sixteenths(image[y : y + 64], low, level)
         self.shape, self.size = image.shape[:2], math.prod(image.shape[:2])
-        self.name, self.operator = operator, _as_operator(operator)
+        self.name, self.operator = operator, as_operator(operator)
         self._latest: Array | None = None
 
     def error(self, known: Mask) -> Array:
@@ -79,13 +80,13 @@ class Target:
         """
         if self.name != "diffusion":
             return self.error(known)
-        f, grids, at = channels(self.image), _Multigrid(known), positions(known)
+        f, grids, at = channels(self.image), Multigrid(known), positions(known)
         b = None if self._latest is None else grids.levels[0].b
         if self._latest is None:
             self._latest = zero_grid(len(f), f.shape[1], f.shape[2])
         for u, values in zip(self._latest, known_values(f, known).T, strict=True):
             u.reshape(-1)[at] = values
-            _iterate(grids, u, b, tolerance=1.0)
+            iterate_cycles(grids, u, b, tolerance=1.0)
         errors = np.empty(self.shape, np.float32)
         in_bands(_split_errors, len(f), self.size, f, self._latest, errors)
         return errors

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, summing_kernel
-from ..entropy._values import Tariff, bits_around, update_tariff
+from ..entropy._values import CostTable, bits_around, update_cost_table
 from ..operators._shepard import Windows, accumulate, quotient
 from .quantisation import Quantiser
 
@@ -81,7 +81,7 @@ def best_level(
     along: float,
     energy: float,
     quantiser: Quantiser,
-    tariff: Tariff,
+    tariff: CostTable,
     price: float,
 ) -> float:
     """Set one level, given its echo's overlap and energy; return the change of its value."""
@@ -106,7 +106,7 @@ def _level_sweep(
     residual: Array,
     levels: Array,
     quantiser: Quantiser,
-    tariff: Tariff,
+    tariff: CostTable,
     price: float,
 ) -> None:
     for k in range(len(levels)):
@@ -140,12 +140,12 @@ class LinearFit:
         self.residual -= change[:-1]
         self.values = values
 
-    def quantise(self, quantiser: Quantiser, tariff: Tariff, price: float, sweeps: int) -> Array:
+    def quantise(self, quantiser: Quantiser, tariff: CostTable, price: float, sweeps: int) -> Array:
         """Bring the values onto levels, and return those."""
         levels = quantiser.levels(self.values)
         self.move_to(quantiser.values(levels))
         for _ in range(sweeps):
-            update_tariff(tariff, levels)
+            update_cost_table(tariff, levels)
             _level_sweep(
                 self.echoes, self.energies, self.residual, levels, quantiser, tariff, price
             )

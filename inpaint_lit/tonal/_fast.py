@@ -13,11 +13,11 @@ import numpy as np
 from ..core._arrays import Array, Image, Mask, channels
 from ..core._kernels import inner_kernel, kernel, run_all
 from ..core._progress import progress
-from ..core.voronoi import voronoi_cells
+from ..geometry.voronoi import voronoi_cells
+from ..operators._oras import DIAGONAL, RESIDUAL, SOLUTION, local_cg, partition_of_unity
 from ..operators.laplace import stencil_diagonal
-from ..operators.oras import _DIAGONAL, _RESIDUAL, _SOLUTION, _local_cg, _partition
 from ..operators.protocol import Operator
-from .cgnr import _Inpainting
+from ._cgnr import InpaintingMatrix
 
 # %% auto #0
 __all__ = ['Average', 'neighbour_average', 'voronoi_average', 'balance', 'schwarz']
@@ -79,28 +79,28 @@ def balance(
 def _local_solve(work: Array, height: int, stride: int) -> None:
     squares = 0.0
     for i in range(stride, (height + 1) * stride):
-        work[_RESIDUAL, i] *= work[_DIAGONAL, i] > 0
-        squares += work[_RESIDUAL, i] ** 2
-    _local_cg(work, height, stride, 1e-5 * squares + 1e-25)
+        work[RESIDUAL, i] *= work[DIAGONAL, i] > 0
+        squares += work[RESIDUAL, i] ** 2
+    local_cg(work, height, stride, 1e-5 * squares + 1e-25)
 
 
 @kernel
 def _local_transpose(r: Array, at: Array, work: Array, height: int, stride: int) -> Array:
-    work[_RESIDUAL] = r
+    work[RESIDUAL] = r
     _local_solve(work, height, stride)
-    w = work[_SOLUTION]
+    w = work[SOLUTION]
     result: Array = r[at] + w[at - 1] + w[at + 1] + w[at - stride] + w[at + stride]
     return result
 
 
 @kernel
 def _local_forward(g: Array, at: Array, work: Array, height: int, stride: int) -> Array:
-    work[_RESIDUAL] = 0
+    work[RESIDUAL] = 0
     for k in range(len(at)):
         for offset in (-1, 1, -stride, stride):
-            work[_RESIDUAL, at[k] + offset] += g[k]
+            work[RESIDUAL, at[k] + offset] += g[k]
     _local_solve(work, height, stride)
-    u: Array = work[_SOLUTION].copy()
+    u: Array = work[SOLUTION].copy()
     for k in range(len(at)):
         u[at[k]] = g[k]
     return u
@@ -111,7 +111,7 @@ def _solve_block(diagonal: Array, at: Array, mean_gradient: Array, steps: int) -
     """`diagonal` has a frame above, below and to its right; `at` indexes it, flattened."""
     height, stride = diagonal.shape[0] - 2, diagonal.shape[1]
     work = np.zeros((5, diagonal.size), np.float32)
-    work[_DIAGONAL] = diagonal.ravel()
+    work[DIAGONAL] = diagonal.ravel()
     mass = np.maximum(
         _local_transpose(np.ones(diagonal.size, np.float32), at, work, height, stride), 1
     )
@@ -128,10 +128,10 @@ def _solve_block(diagonal: Array, at: Array, mean_gradient: Array, steps: int) -
     return v
 
 
-def schwarz(B: _Inpainting, size: int = 64, overlap: int = 6) -> Callable[[Array], Array]:
+def schwarz(B: InpaintingMatrix, size: int = 64, overlap: int = 6) -> Callable[[Array], Array]:
     """The function that turns a gradient into the blended local corrections."""
     numbers, blocks = np.cumsum(B.known).reshape(B.known.shape) - 1, []
-    rows, columns = (zip(*_partition(n, size, overlap), strict=True) for n in B.known.shape)
+    rows, columns = (zip(*partition_of_unity(n, size, overlap), strict=True) for n in B.known.shape)
     for (top, down), (left, across) in product(rows, columns):
         window = np.s_[top : top + size, left : left + size]
         y, x = np.nonzero(B.known[window])

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, kernel
-from ..entropy._values import Tariff, update_tariff
+from ..entropy._values import CostTable, update_cost_table
 from ._closed_form import best_level
 from .quantisation import Quantiser
 
@@ -111,7 +111,7 @@ def _level_sweep(
     across: Array,
     levels: Array,
     quantiser: Quantiser,
-    tariff: Tariff,
+    tariff: CostTable,
     price: float,
 ) -> None:
     my, mx = down.shape[1] // 2, across.shape[1] // 2
@@ -144,11 +144,11 @@ class GridFit:
     def sweep(self) -> None:
         _shift(*self.state, self.values, self.values[:0])
 
-    def quantise(self, quantiser: Quantiser, tariff: Tariff, price: float, sweeps: int) -> Array:
+    def quantise(self, quantiser: Quantiser, tariff: CostTable, price: float, sweeps: int) -> Array:
         levels = quantiser.levels(self.values)
         _shift(*self.state, self.values, quantiser.values(levels))
         for _ in range(sweeps):
-            update_tariff(tariff, levels)
+            update_cost_table(tariff, levels)
             _level_sweep(*self.state, levels, quantiser, tariff, price)
         self.values = quantiser.values(levels)
         return levels

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
-from ..entropy._values import new_tariff, predictor
+from ..entropy._values import new_cost_table, predictor
 from ..operators._anisotropic import CONTRAST, WIDTH, absolute_contrast, slope_matrix
 from ..operators._shepard import accumulate, mask_windows, quotient
 from ._closed_form import LinearFit
@@ -46,7 +46,7 @@ def fit_squeezed(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[A
         np.array(f[:, known].T, float, order="C"),
     )
     fit = AnisotropicFit(win, sigmas, slope_matrix(win, sigmas, known.shape), f, 1.0)
-    free = new_tariff(predictor(np.zeros((1, 2), int)), 1)  # bits have no price here
+    free = new_cost_table(predictor(np.zeros((1, 2), int)), 1)  # bits have no price here
 
     def measure(values: Array) -> float:
         fit.contrast = absolute_contrast(CONTRAST, values)

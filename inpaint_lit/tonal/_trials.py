@@ -12,7 +12,7 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, summing_kernel
 from ..core._progress import progress
-from ..entropy._values import Tariff, bits_around, update_tariff
+from ..entropy._values import CostTable, bits_around, update_cost_table
 from ..operators._anisotropic import form, forms, slopes_of
 from ..operators._shepard import Windows, accumulate, gaussian, quotient, shape_windows
 from ._closed_form import LinearFit
@@ -138,7 +138,7 @@ def _trial_sweep(
     s: _State,
     levels: Array,
     quantiser: Quantiser,
-    tariff: Tariff,
+    tariff: CostTable,
     price: float,
     daring: float,
     start: int,
@@ -216,7 +216,7 @@ class AnisotropicFit:
         values: Array,
         levels: Array,
         quantiser: Quantiser,
-        tariff: Tariff,
+        tariff: CostTable,
         price: float,
         sweeps: int,
         daring: float = 0.7,
@@ -225,7 +225,7 @@ class AnisotropicFit:
         state = self._state(values)
         for _ in range(sweeps):
             if price:
-                update_tariff(tariff, levels)
+                update_cost_table(tariff, levels)
             for start in progress(range(0, len(values), 20_000), "trying values"):
                 stop = min(start + 20_000, len(values))
                 _trial_sweep(self.win, state, levels, quantiser, tariff, price, daring, start, stop)

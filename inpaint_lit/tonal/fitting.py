@@ -5,106 +5,20 @@
 # %% ../../nbs/library/tonal/fitting.ipynb #bfc5c64d
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from itertools import zip_longest
-from typing import Any, NamedTuple
-
-import numpy as np
-
 from inpaint_lit.core._arrays import (
-    Array,
-    Image,
     ImageLike,
-    Mask,
     as_image,
-    channels,
-    choose,
-    grey_level,
-    positive,
-    whole_number,
 )
 from ..core._masks import known_pixels, known_values
-from ..core._progress import progress
-from ..core.errors import ConvergenceWarning, InputError
-from ..operators.protocol import Operator, _as_operator
-from ._fast import Average, balance, neighbour_average, schwarz, voronoi_average
-from ._shepard_values import fit_round, fit_squeezed
-from .cgnr import _descend, _Inpainting
+from ..operators.protocol import Operator
+from inpaint_lit.tonal._solvers import (
+    CPU,
+    Fit,
+    fit_on,
+)
 
 # %% auto #0
-__all__ = ['Fit', 'fit_values']
-
-# %% ../../nbs/library/tonal/fitting.ipynb #d145b5c9
-@dataclass(frozen=True, repr=False)
-class Fit:
-    """Optimised values, and how the error fell."""
-
-    values: Image  # float64, on the image's scale, and zero at the unknown pixels
-    errors: list[float]  # the MSE on the image's scale, at first and after each step
-
-
-_STARTS: dict[str, Callable[[Mask], Average] | None] = {
-    "auto": None,
-    "image": None,
-    "neighbour": neighbour_average,
-    "voronoi": voronoi_average,
-}
-_OWN_FITS = {"shepard": fit_round, "shepard-anisotropic": fit_squeezed}
-# solver: the operators that it suits, or None for all
-_TONAL_SOLVERS = {"auto": None, "cgnr": ["diffusion"], "ras": ["diffusion"], "balance": None}
-
-
-class _Toolkit(NamedTuple):
-    """What tonal optimisation takes from a back end."""
-
-    inpainting: Callable[[Mask], Any]
-    schwarz: Callable[[Any], Callable[[Array], Array]]
-    voronoi_average: Callable[[Mask], Average]
-    diffusion: Callable[..., Image]
-
-
-_ON_CPU = _Toolkit(_Inpainting, schwarz, voronoi_average, _as_operator("diffusion"))
-
-
-def _in_grey_levels(image: Image) -> tuple[Image, float, float]:
-    """A float32 copy that spans 0–255, with NaN for infinity; its offset and scale."""
-    finite = np.isfinite(image)
-    low, level = grey_level(image if finite.all() else image[finite])
-    f = np.empty_like(image, np.float32, order="C")
-    for y in range(0, len(image), 64):  # in strips, to spare a float64 copy
-        f[y : y + 64] = (image[y : y + 64].astype(np.float64) - low) / level
-    f[~finite] = np.nan
-    return f, low, level
-
-# %% ../../nbs/library/tonal/fitting.ipynb #754abd05
-def _least_squares(
-    kit: _Toolkit,
-    f: Image,
-    known: Mask,
-    values: Array,
-    blocks: bool,
-    tolerance: float,
-    max_iterations: int,
-) -> list[float]:
-    """Bring the (K, C) `values` to the optimum for diffusion, in place; return the MSEs."""
-    B, histories = kit.inpainting(known), []
-    precondition = kit.schwarz(B) if blocks else None
-    for c in progress(range(values.shape[1]), "optimising values"):
-        target, valid = B.grid(channels(f)[..., c]), None
-        if np.isnan(target).any():
-            target, valid = np.nan_to_num(target), np.isfinite(target).astype(np.float32)
-        _, errors, converged = _descend(
-            B, target, values[:, c], tolerance, max_iterations, precondition, valid
-        )
-        histories.append(errors)
-        if not converged:
-            message = f"the values were still improving after {max_iterations} iterations"
-            warnings.warn(f"{message}; raise max_iterations", ConvergenceWarning, stacklevel=3)
-    steps = np.array(list(zip_longest(*histories)), float)  # a channel that is done stays put
-    return list(np.fmin.accumulate(steps).mean(axis=1))
+__all__ = ['fit_values']
 
 # %% ../../nbs/library/tonal/fitting.ipynb #11943955
 def fit_values(
@@ -176,44 +90,4 @@ def fit_values(
     image = as_image(image)
     mask = known_pixels(image, known)
     known_values(image, mask)  # refuses NaN
-    return _fit(_ON_CPU, image, mask, operator, solver, start, tolerance, max_iterations)
-
-# %% ../../nbs/library/tonal/fitting.ipynb #f31e224f
-def _fit(
-    kit: _Toolkit,
-    image: Image,
-    mask: Mask,
-    operator: str | Operator = "diffusion",
-    solver: str = "auto",
-    start: str = "auto",
-    tolerance: float = 1e-3,
-    max_iterations: int = 100,
-) -> Fit:
-    function = _as_operator(operator)
-    suits, average = choose("solver", solver, _TONAL_SOLVERS), choose("start", start, _STARTS)
-    if suits and operator not in suits:
-        raise InputError(f"the solver {solver!r} is for {' and '.join(suits)}; use 'auto'")
-    tolerance = positive("tolerance", tolerance, 1)
-    max_iterations = whole_number("max_iterations", max_iterations, 1)
-    average = kit.voronoi_average if start == "voronoi" else average
-    f, low, level = _in_grey_levels(image)
-    values, errors = channels(f)[mask].astype(np.float64), list[float]()
-    if operator == "diffusion":
-        function = partial(kit.diffusion, tolerance=0.2)
-    own = _OWN_FITS.get(operator) if isinstance(operator, str) and solver == "auto" else None
-    if own and not (mask.all() or np.isnan(f).any()):
-        planes = np.ascontiguousarray(np.moveaxis(channels(f), 2, 0))
-        values, errors = own(planes, mask, tolerance, max_iterations)
-    elif solver == "balance" or operator != "diffusion":
-        means = (average or kit.voronoi_average)(mask)
-        values, errors = balance(f, mask, function, means, tolerance, max_iterations)
-    else:
-        if average:  # as a start it need not run to its end
-            values, errors = balance(f, mask, function, average(mask), 0.02, max_iterations)
-        values = values.astype(np.float64)
-        errors[-1:] = _least_squares(
-            kit, f, mask, values, solver == "ras", tolerance, max_iterations
-        )
-    stored = np.zeros_like(f, np.float64)
-    channels(stored)[mask] = values.astype(np.float64) * level + low
-    return Fit(stored, [float(error) * level**2 for error in errors])
+    return fit_on(CPU, image, mask, operator, solver, start, tolerance, max_iterations)

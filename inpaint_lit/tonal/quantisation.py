@@ -16,7 +16,7 @@ from ..core._progress import progress
 from ..core.errors import InputError
 
 # %% auto #0
-__all__ = ['Quantiser', 'kmeans']
+__all__ = ['Quantiser', 'nearest_centres', 'kmeans']
 
 # %% ../../nbs/3_bits/07_quantisation.ipynb #c83b408f
 class Quantiser(NamedTuple):
@@ -57,7 +57,7 @@ def _assign(
         labels[i], errors[i] = best, lowest
 
 
-def _nearest(points: Array, centres: Array) -> tuple[Array, Array]:
+def nearest_centres(points: Array, centres: Array) -> tuple[Array, Array]:
     """The label and the squared distance of each point's nearest centre."""
     labels, errors = np.empty(len(points), np.int64), np.empty(len(points))
     in_bands(_assign, len(points), len(points) * len(centres) // 8, points, centres, labels, errors)
@@ -65,12 +65,12 @@ def _nearest(points: Array, centres: Array) -> tuple[Array, Array]:
 
 
 def _lloyd(points: Array, centres: Array, steps: int) -> tuple[Array, Array]:
-    labels = _nearest(points, centres)[0]
+    labels = nearest_centres(points, centres)[0]
     for _ in progress(range(steps), "clustering"):
         sizes = np.bincount(labels, minlength=len(centres))[:, None]
         sums = np.column_stack([np.bincount(labels, axis, len(centres)) for axis in points.T])
         centres = np.where(sizes > 0, sums / np.maximum(sizes, 1), centres)
-        labels, before = _nearest(points, centres)[0], labels
+        labels, before = nearest_centres(points, centres)[0], labels
         if np.array_equal(labels, before):
             break
     return centres, labels
@@ -88,5 +88,5 @@ def kmeans(points: Array, count: int, *, steps: int = 30, seed: Seed = 0) -> tup
     centres, errors = list[Array](), np.full(len(data), 1e300 / len(data))
     while len(centres) < whole_number("count", count, 1) and errors.any():
         centres.append(data[rng.choice(len(data), p=errors / errors.sum())])
-        errors = np.minimum(errors, _nearest(data, centres[-1][None])[1])
+        errors = np.minimum(errors, nearest_centres(data, centres[-1][None])[1])
     return _lloyd(data, np.array(centres), whole_number("steps", steps))

@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from ..api._codecs import CODECS
 from ..api.image_files import decode, encode
 from ..api.inpainting import inpaint
-from ..api.optimization import _MASK_METHODS, optimize_mask, optimize_values
-from ..codecs._choice import CODECS
+from ..api.optimization import optimize_mask, optimize_values
 from ..core._arrays import Image, Mask, cast
 from ..core.metrics import psnr
 from ..core.samples import sample
-from ..evaluation.peers import _PEERS, peer_at_size
-from ..operators.protocol import _OPERATORS
+from ..evaluation._peer_files import PEERS
+from ..evaluation.peers import peer_at_size
+from ..operators._registry import OPERATORS
+from ..spatial._methods import MASK_METHODS
 from .figures import Picture, heat, kept, show
 from .widgets import _PicturePicker, explore
 
@@ -58,7 +60,7 @@ class _Pipeline:
 
     def _coded(self, codec: str, ratio: float) -> tuple[int, Image]:
         budget = max(int(self.image.nbytes / ratio), 20)
-        if codec in _PEERS:
+        if codec in PEERS:
             return peer_at_size(codec, self.image, budget)
         data = encode(self.image, size=budget, codec=codec, effort=1)
         return len(data), decode(data)
@@ -106,10 +108,10 @@ def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:
     explorer = explore(
         draw,
         percent=[0.5, 1, 2, 4, 8, 16],
-        operator=_OPERATORS,
-        mask=_MASK_METHODS,
+        operator=OPERATORS,
+        mask=MASK_METHODS,
         tonal=[True, False],
-        codec=[*CODECS, *_PEERS],
+        codec=[*CODECS, *PEERS],
         ratio=[15, 30, 60, 120, 240],
         zoom=[1, 2, 4, 8],
         down=places,

@@ -17,15 +17,16 @@ from typing import Any
 import numpy as np
 import PIL.Image
 
-from ..codecs._choice import CODECS
+from ..api._codecs import CODECS
 from ..core._arrays import MAX_PIXELS, Image, choose, positive, whole_number
+from ..core._paths import as_path, make_folder, write_atomically
 from ..core._progress import progress
 from ..core.errors import InputError
-from ..core.files import _as_path, _make_folder, _write_atomically, write_image
+from ..core.files import write_image
+from ..evaluation._peer_files import PEERS
 from ..evaluation._sweep import named_images, sweep
 from ..evaluation._workers import cluster_pool, local_pool
 from ..evaluation.comparison import Comparison, _csv, mean_psnr
-from ..evaluation.peers import _PEERS
 from .figures import plot
 from .poster import poster
 
@@ -39,7 +40,7 @@ def _save_curves(path: Path, curves: dict[str, dict[float, Any]]) -> None:
         for c, curve in curves.items()
     }
     if any(finite.values()):
-        _write_atomically(
+        write_atomically(
             path, plot(finite, x="ratio", y="PSNR (dB)", log="x", size=(8, 4.5)).encoded()[1]
         )
 
@@ -141,8 +142,8 @@ def compare(
     >>> print(25 < result.psnr("face", "jpeg", 8) < 40)
     True
     """
-    folder, table = _as_path(output), dict.fromkeys(["auto", *CODECS, *_PEERS])
-    names = _several("codecs", [*CODECS, *_PEERS] if codecs is None else codecs)
+    folder, table = as_path(output), dict.fromkeys(["auto", *CODECS, *PEERS])
+    names = _several("codecs", [*CODECS, *PEERS] if codecs is None else codecs)
     for name in names:
         choose("codec", name, table)
     names = list(dict.fromkeys(names))
@@ -157,13 +158,13 @@ def compare(
     count = None if workers is None else whole_number("workers", workers, 1)
     with local_pool(count) if scheduler is None else cluster_pool(scheduler) as pool:
         for part in ("runs", "curves", "crops"):
-            _make_folder(folder / part)
+            make_folder(folder / part)
         comparison = sweep(sources, names, targets, effort, folder / "runs", pool, max_pixels)
     if not comparison.rows:
         raise InputError(
             "nothing could be measured; {}: {}".format(*next(iter(comparison.problems.items())))
         )
-    _write_atomically(folder / "results.csv", _csv(comparison))
+    write_atomically(folder / "results.csv", _csv(comparison))
     _save_curves(folder / "curves.png", mean_psnr(comparison))
     for name in progress(dict.fromkeys(row["image"] for row in comparison.rows), "drawing"):
         _draw(comparison, name, names, targets, folder)

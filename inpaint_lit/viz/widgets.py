@@ -21,7 +21,7 @@ import PIL.Image
 from ..core._arrays import Image, cast, channels, white
 from ..core._progress import silence
 from ..core.files import read_image
-from ..core.samples import _SAMPLES, sample
+from ..core.samples import sample, sample_names
 from .figures import Picture
 from .flipbook import Flipbook, _data_url
 
@@ -128,7 +128,7 @@ class _PicturePicker(ipywidgets.HBox):  # type: ignore[misc]
     def __init__(self, use: Callable[[Image], None], start: str, side: int) -> None:
         self.use, self.side, self.note = use, side, ipywidgets.Label()
         self.sample = ipywidgets.Dropdown(
-            options=list(_SAMPLES), value=start, description="picture"
+            options=sample_names(), value=start, description="picture"
         )
         self.upload = ipywidgets.FileUpload(description="Your picture")
         super().__init__([self.sample, self.upload, self.note])
