@@ -16,6 +16,8 @@ if _TYPE_CHECKING:
     from .api.optimization import exchange_pixels as exchange_pixels
     from .api.optimization import optimize_mask as optimize_mask
     from .api.optimization import optimize_values as optimize_values
+    from .api.registration import register_codec as register_codec
+    from .api.registration import register_operator as register_operator
     from .core.errors import ConvergenceWarning as ConvergenceWarning
     from .core.errors import FormatError as FormatError
     from .core.errors import InputError as InputError
@@ -39,6 +41,7 @@ _MODULES = {
     "api.inpainting": ["inpaint"],
     "api.mask_files": ["decode_mask", "encode_mask"],
     "api.optimization": ["exchange_pixels", "optimize_mask", "optimize_values"],
+    "api.registration": ["register_codec", "register_operator"],
     "core.errors": ["ConvergenceWarning", "FormatError", "InputError"],
     "core.files": ["read_image", "read_mask", "write_image"],
     "core.metrics": ["mse", "psnr", "ssim"],

@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,17 @@ def chromium(request):
         no_network = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         arguments = ["--no-sandbox", "--no-proxy-server", no_network]
         yield driver.chromium.launch(executable_path=program, args=arguments)
+
+
+@pytest.fixture(autouse=True)
+def no_registration_outlives_its_test():
+    yield
+    if codecs := sys.modules.get("inpaint_lit.api._registered_codecs"):
+        codecs.REGISTERED_CODECS.clear()
+    if operators := sys.modules.get("inpaint_lit.operators._registry"):
+        while operators.REGISTERED_OPERATORS:
+            name, _ = operators.REGISTERED_OPERATORS.popitem()
+            del operators.OPERATORS[name]
 
 
 @pytest.fixture

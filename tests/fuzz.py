@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from golden_check import register_golden_codec
 
 import inpaint_lit as il
 from inpaint_lit.codecs._container import pack, unpack
@@ -47,7 +48,9 @@ def survives(contents):
 
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    rng, refused = np.random.default_rng([int(seed) for seed in sys.argv[2:]] or 0), 0
+    register_golden_codec()
+    rng = np.random.default_rng([int(seed) for seed in sys.argv[2:]] or 0)
+    refused = 0
     for path in sorted(Path(__file__).parent.glob("golden/v*/*.ilit")):
         for _ in range(int(sys.argv[1])):
             contents = unpack(path.read_bytes(), None)

@@ -10,6 +10,18 @@ import inpaint_lit as il
 GOLDEN = Path(__file__).parent / "golden"
 
 
+def register_golden_codec():
+    """The codec of `registered-raw.ilit`: the height, the width, and then the RGB pixels."""
+
+    def encode(image, size):
+        return bytes(image.shape[:2]) + image.tobytes()
+
+    def decode(data):
+        return np.frombuffer(data[2:], np.uint8).reshape(data[0], data[1], 3)
+
+    il.register_codec("raw", encode, decode)
+
+
 def check(path):
     data = path.read_bytes()
     if il.file_info(data)["content"] == "image":
@@ -29,6 +41,7 @@ def check(path):
 
 
 if __name__ == "__main__":
+    register_golden_codec()
     paths = sorted(GOLDEN.glob("v*/*.ilit"))
     for path in paths:
         check(path)

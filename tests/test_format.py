@@ -30,6 +30,12 @@ def test_the_header_is_as_specified():
     assert data[4:8] == zlib.crc32(b"\x01" + data[8:13] + data[14:]).to_bytes(4, "little")
 
 
+def test_a_registered_codecs_name_opens_the_payload():
+    il.register_codec("mine", lambda image, size: b"data", print)
+    data = il.encode(np.zeros((2, 3, 3), np.uint16), size=99, codec="mine")
+    assert data[8:] == bytes([0xFA, 2, 3, 9, 4]) + b"mine" + b"data"
+
+
 def test_every_coder_has_a_golden_file():
     facts = [il.file_info(path.read_bytes()) for path in GOLDEN]
     assert {each.get("coder") for each in facts} >= set(MASK_CODERS)

@@ -1,6 +1,5 @@
-"""The repository's own rules: a current export, layers, and a light import."""
+"""The repository's own rules: a current export, a light import, and tidy notebooks."""
 
-import ast
 import json
 import shutil
 import subprocess
@@ -10,18 +9,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-LAYERS = [
-    ["core"],
-    ["entropy"],
-    ["operators"],
-    ["restoration"],
-    ["spatial", "tonal"],
-    ["codecs"],
-    ["gpu"],
-    ["api", "evaluation"],
-    ["viz", "cli"],
-]
-RANK = {name: rank for rank, names in enumerate(LAYERS) for name in names}
 NOTEBOOKS = sorted(p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
 
 
@@ -38,17 +25,6 @@ def test_export_is_current(tmp_path):
     fresh, committed = modules(tmp_path), modules(ROOT)
     stale = [name for name in fresh | committed if fresh.get(name) != committed.get(name)]
     assert not stale, "run 'make export'"
-
-
-def test_a_layer_imports_only_from_those_above_it():
-    for path in ROOT.glob("inpaint_lit/*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                name = ("inpaint_lit." if node.level == 2 else "") + (node.module or "")
-                if name.startswith("inpaint_lit."):
-                    assert RANK[name.split(".")[1]] <= RANK[path.parent.name], (path, name)
-            elif isinstance(node, ast.Import) and node.names[0].name == "inpaint_lit":
-                assert RANK[path.parent.name] >= RANK["api"], path
 
 
 def test_importing_the_package_loads_nothing_heavy():

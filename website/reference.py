@@ -1,7 +1,7 @@
 """The API reference. Griffe reads the package, and `nbs/reference/api.md` groups it by task."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ MODULE_LINE = re.compile(r"(?m)^- `(\w+\.\w+)`$")
 Method = Callable[..., Any]
 
 
-def _choices(argument: str, table: dict[str, Any]) -> dict[str, Method]:
+def _choices(argument: str, table: Mapping[str, Any]) -> dict[str, Method]:
     return {f'`{argument}="{name}"`': function for name, function in table.items()}
 
 

@@ -23,26 +23,29 @@ _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 
 
+def _to_host(value: Any) -> Any:
+    return value.get() if on_device(value) else value
+
+
 def with_backend(function: _F) -> _F:
     """Check `backend=`, give the CPU host arrays, and return the kind of array that came in."""
 
-    def to_host(value: Any) -> Any:
-        return value.get() if on_device(value) else value
-
     @wraps(function)
     def wrapper(image: Any, **options: Any) -> Any:
-        if choose(
-            "backend", options.get("backend", "auto"), {"auto": False, "cpu": False, "gpu": True}
-        ):
-            cupy()
+        backend = options.get("backend", "auto")
+        choose("backend", backend, dict.fromkeys(["auto", "cpu", "gpu"]))
+        if backend == "gpu":
+            cupy()  # raises if there is no GPU
             result = function(image, **options)
         else:
-            result = function(
-                to_host(image), **{name: to_host(each) for name, each in options.items()}
-            )
+            host_options = {name: _to_host(value) for name, value in options.items()}
+            result = function(_to_host(image), **host_options)
+
         if not on_device(image):
-            return to_host(result)
-        return cupy().asarray(result) if isinstance(result, np.ndarray) else result
+            return _to_host(result)
+        if isinstance(result, np.ndarray):
+            return cupy().asarray(result)
+        return result
 
     return cast(_F, wrapper)
 

@@ -30,15 +30,25 @@ CODECS: dict[str, type[LayerCodec]] = {
 }
 
 
+_PATCH_SIDE = 64  # pixels
+_PATCHES_ALONG_A_SIDE = 3
+_LUMA_SHARE = 0.8  # about what the first of three planes gets of a budget
+_SMALLEST_TRIAL = 60  # bytes; in fewer, the headers would decide
+
+
 def best_codec(planes: Array, budget: int, effort: int) -> str:
     """The name of the codec that does best on a sample of the first plane."""
     if max(planes.shape[1:]) > LONGEST_SIDE:
         return "rjip"
-    sample = swatches(planes[:1], 64, 3).copy()
-    share = int(budget * sample.size / planes[0].size * (0.8 if len(planes) > 1 else 1))
-    if share < 60:
+
+    sample = swatches(planes[:1], _PATCH_SIDE, _PATCHES_ALONG_A_SIDE).copy()
+    first_plane_share = _LUMA_SHARE if len(planes) > 1 else 1
+    trial_budget = int(budget * sample.size / planes[0].size * first_plane_share)
+    if trial_budget < _SMALLEST_TRIAL:
         return "mesh"
-    head_start = {"mesh": 0.97 - 0.015 * effort, "rjip-a": 1.0, "diffusion": 1.0}
-    return min(
-        head_start, key=lambda name: head_start[name] * CODECS[name](sample).encode(share, 1).error
-    )
+
+    errors = {}
+    for name in ("mesh", "rjip-a", "diffusion"):
+        errors[name] = CODECS[name](sample).encode(trial_budget, effort=1).error
+    errors["mesh"] *= 0.97 - 0.015 * effort  # its head start, chosen by trial
+    return min(errors, key=lambda name: errors[name])

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from .image_files import _DEEP, _names
-from .mask_files import _coder_name
-from ..codecs._container import unpack
+from ._file_kinds import COLOUR_LAYOUTS, from_contents, mask_coder
+from ..codecs._container import MASK_FILE, SIGNATURE, unpack
+from ..core._arrays import as_bytes
 
 # %% auto #0
 __all__ = ['file_info']
@@ -47,12 +47,27 @@ def file_info(data: bytes) -> dict[str, Any]:
     >>> print(info["codec"], info["color"], info["height"], info["width"], info["ratio"] >= 10)
     rjip grey 48 64 True
     """
+    data = as_bytes(data)
     contents = unpack(data, None)
-    facts = {"version": data[3], "height": contents.height, "width": contents.width}
-    size = {"bytes": len(data), "bpp": 8 * len(data) / (contents.height * contents.width)}
-    if contents.codec == 0:
-        return {"content": "mask", "coder": _coder_name(contents)} | facts | size
-    (codec, layout), depth = _names(contents), 16 if contents.variant >= _DEEP else 8
-    color, count = (layout, 3) if layout in ("rgb", "luma", "vq") else ("grey", 1)
-    kind = {"content": "image", "codec": codec, "color": color, "channels": count, "bits": depth}
-    return kind | facts | size | {"ratio": count * depth / size["bpp"]}
+    bits_per_pixel = 8 * len(data) / (contents.height * contents.width)
+    of_any_file = {
+        "version": data[len(SIGNATURE)],
+        "height": contents.height,
+        "width": contents.width,
+        "bytes": len(data),
+        "bpp": bits_per_pixel,
+    }
+    if contents.codec == MASK_FILE:
+        return {"content": "mask", "coder": mask_coder(contents), **of_any_file}
+
+    kind, _ = from_contents(contents)
+    bits = 16 if kind.is_deep else 8
+    return {
+        "content": "image",
+        "codec": kind.codec,
+        "color": kind.layout if kind.layout in COLOUR_LAYOUTS else "grey",
+        "channels": kind.channels,
+        "bits": bits,
+        **of_any_file,
+        "ratio": kind.channels * bits / bits_per_pixel,
+    }

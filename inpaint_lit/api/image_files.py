@@ -7,18 +7,15 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from ._backends import with_backend
-from ._codecs import CODECS, best_codec
-from ..codecs._colour import decode_luma, encode_luma, to_opponent
-from ..codecs._container import Contents, Reader, pack, unpack, varint
-from ..codecs._palette import PaletteRjip
-from ..codecs._pixels import from_planes, read_range, storable, to_planes
-from ..codecs._tree import Tree, split_until
+from ._built_in_codecs import decode_built_in, encode_built_in, encode_by_split_error
+from ._codecs import CODECS
+from ._file_kinds import COLOUR_LAYOUTS, ImageKind, from_contents
+from ._registered_codecs import codec_names, decode_registered, encode_registered
+from ..codecs._container import MASK_FILE, pack, unpack
+from ..codecs._pixels import storable
 from inpaint_lit.core._arrays import (
     MAX_PIXELS,
-    Array,
     Image,
     ImageLike,
     as_image,
@@ -32,39 +29,32 @@ from ..core.errors import FormatError, InputError
 __all__ = ['encode', 'decode']
 
 # %% ../../nbs/library/api/image_files.ipynb #419c2880
-_LAYOUTS = "grey", "one channel", "rgb", "luma", "vq"  # the low three bits of the variant
-_DEEP = 8
-
-
-def _names(contents: Contents) -> tuple[str, str]:
-    """The codec and the layout of an image file."""
-    if not 1 <= contents.codec <= len(CODECS) or contents.variant % _DEEP >= len(_LAYOUTS):
-        raise FormatError(
-            f"the file uses a newer codec, {contents.codec}.{contents.variant}; upgrade inpaint_lit"
-        )
-    return list(CODECS)[contents.codec - 1], _LAYOUTS[contents.variant % _DEEP]
+_LARGEST_BUDGET = 2**60  # keeps an absurd budget finite
 
 
 def _budget(image: Image, ratio: float | None, size: int | None, bpp: float | None) -> int:
+    """The most bytes that the file may have, from whichever of the three is given."""
     if ratio is not None:
         wanted = image.nbytes / positive("ratio", ratio)
     elif bpp is not None:
         wanted = positive("bpp", bpp) * image.shape[0] * image.shape[1] / 8
     else:
-        wanted = min(whole_number("size", size), 2**60)
-    return math.floor(min(wanted, 4 * image.nbytes + 100))  # more could never be used
+        wanted = whole_number("size", size)
+    return math.floor(min(wanted, _LARGEST_BUDGET))
 
 
-def _by_split_error(name: str, planes: Array, layout: str, error: float, effort: int) -> bytes:
-    codec = CODECS[name]
-    if not issubclass(codec, Tree):
-        raise InputError(f"split_error is for the codecs tree and tree-a, not {name!r}")
-    if layout != "luma":
-        return split_until(codec(planes), error, effort).data
-    luma, chroma = (
-        split_until(codec(part), error, effort).data for part in np.split(to_opponent(planes), [1])
-    )
-    return varint(len(chroma)) + chroma + luma
+def _kind(image: Image, codec: str, color: str) -> ImageKind:
+    """The kind of file that the caller asks for."""
+    if image.ndim == 2:
+        layout = "grey"
+    elif image.shape[2] == 1:
+        layout = "one channel"
+    else:
+        layout = color
+    if layout == "vq" and codec not in ("auto", "rjip"):
+        raise InputError(f"color='vq' is for the codec 'rjip', not {codec!r}; use 'luma' or 'rgb'")
+    is_deep = image.dtype.itemsize > 1
+    return ImageKind(codec, layout, is_deep, height=image.shape[0], width=image.shape[1])
 
 # %% ../../nbs/library/api/image_files.ipynb #6e50a4b6
 @with_backend
@@ -103,6 +93,7 @@ def encode(
         the values beside them, "diffusion" an optimised mask, and "mesh" the corners of
         triangles. "auto" chooses among "mesh", "rjip-a" and "diffusion" by a trial on parts of
         the image. It takes "rjip" for "vq" or a side above 16384, and "tree-a" for `split_error`.
+        A name given to `register_codec` works too; that codec ignores `color` and `effort`.
     color : {"luma", "rgb", "vq"}
         "luma" converts to brightness and two colour differences, which need fewer bytes. "rgb"
         stores the channels as they are. "vq" stores an entry of a palette at each point, and is
@@ -127,8 +118,8 @@ def encode(
     InputError
         If there is not exactly one budget, or it is too small; if the image has another dtype,
         transparency, more than four channels or too many pixels; if a name is unknown or a number
-        out of range; if the codec does not take this `color` or `split_error`; or if "mesh" meets
-        a side above 16384 pixels.
+        out of range; if the codec does not take this `color` or `split_error`; if "mesh" meets a
+        side above 16384 pixels; or if a registered codec fails or exceeds its budget.
 
     Examples
     --------
@@ -142,43 +133,22 @@ def encode(
     """
     if backend == "gpu":
         raise InputError("the codecs run on the CPU only; use backend='auto' or 'cpu'")
-    if sum(goal is not None for goal in (ratio, size, bpp, split_error)) != 1:
+    goals = [goal for goal in (ratio, size, bpp, split_error) if goal is not None]
+    if len(goals) != 1:
         raise InputError("give exactly one of ratio=, size= and bpp= (or split_error= for a tree)")
-    choose("codec", codec, {"auto": None} | CODECS)
-    choose("color", color, dict.fromkeys(_LAYOUTS[2:]))
-    effort, pixels = (
-        whole_number("effort", effort, 1, 9),
-        storable(as_image(image, max_pixels=max_pixels)),
-    )
-    (head, planes), height, width = to_planes(pixels), pixels.shape[0], pixels.shape[1]
-    layout = color if len(planes) == 3 else _LAYOUTS[pixels.ndim - 2]
-    if layout == "vq" and codec not in ("auto", "rjip"):
-        raise InputError(f"color='vq' is for the codec 'rjip', not {codec!r}; use 'luma' or 'rgb'")
-    name = "rjip" if layout == "vq" else "tree-a" if codec == "auto" else codec
-
-    def as_file(payload: bytes) -> bytes:
-        variant = _LAYOUTS.index(layout) + _DEEP * bool(head)
-        return pack(Contents(list(CODECS).index(name) + 1, variant, height, width, head + payload))
+    choose("codec", codec, dict.fromkeys(["auto", *codec_names()]))
+    choose("color", color, dict.fromkeys(COLOUR_LAYOUTS))
+    effort = whole_number("effort", effort, 1, 9)
+    pixels = storable(as_image(image, max_pixels=max_pixels))
+    kind = _kind(pixels, codec, color)
 
     if split_error is not None:
-        return as_file(
-            _by_split_error(name, planes, layout, positive("split_error", split_error), effort)
-        )
-    budget, least = _budget(pixels, ratio, size, bpp), len(as_file(bytes(len(planes))))
-    if budget < least:
-        raise InputError(
-            f"a budget of {budget} bytes is too small; the smallest possible size is {least} bytes"
-        )
-    room = budget - len(as_file(b"")) + 1 - len(varint(budget - len(as_file(b"")) + len(head)))
-    if layout == "luma" and (room < 30 or not np.ptp(planes, axis=(1, 2)).any()):
-        layout = "rgb"  # one flat layer is smaller than two, and exact
-    if codec == "auto" and layout != "vq":
-        name = best_codec(to_opponent(planes) if layout == "luma" else planes, room, effort)
-    if layout == "luma":
-        return as_file(encode_luma(CODECS[name], planes, room, effort))
-    return as_file(
-        (PaletteRjip if layout == "vq" else CODECS[name])(planes).encode(room, effort).data
-    )
+        contents = encode_by_split_error(pixels, kind, positive("split_error", split_error), effort)
+    elif codec == "auto" or codec in CODECS:
+        contents = encode_built_in(pixels, kind, _budget(pixels, ratio, size, bpp), effort)
+    else:
+        contents = encode_registered(pixels, kind, _budget(pixels, ratio, size, bpp))
+    return pack(contents)
 
 # %% ../../nbs/library/api/image_files.ipynb #7d90b4e8
 def decode(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Image:
@@ -202,7 +172,7 @@ def decode(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Image:
         If `data` is not bytes, or the image has more than `max_pixels` pixels.
     FormatError
         If the data is not an `.ilit` file, is truncated or altered, needs a newer version of the
-        library, or holds a mask.
+        library, or holds a mask; or if its codec is not registered, or fails.
 
     Examples
     --------
@@ -213,18 +183,9 @@ def decode(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Image:
     (64, 80, 3) uint8 True
     """
     contents = unpack(data, max_pixels)
-    if contents.codec == 0:
+    if contents.codec == MASK_FILE:
         raise FormatError("this file holds a mask, not an image; use decode_mask")
-    (name, layout), reader, deep = (
-        _names(contents),
-        Reader(contents.payload),
-        contents.variant >= _DEEP,
-    )
-    (low, high), size = read_range(reader, deep), (contents.height, contents.width)
-    if layout == "luma":
-        planes = decode_luma(CODECS[name], reader, *size)
-    else:
-        codec = PaletteRjip if layout == "vq" else CODECS[name]
-        planes = codec.decode(reader.rest(), (3 if layout in ("rgb", "vq") else 1, *size))
-    image = from_planes(planes, low, high, deep)
-    return image.reshape(size) if layout == "grey" else image
+    kind, coded = from_contents(contents)
+    if kind.codec in CODECS:
+        return decode_built_in(kind, coded)
+    return decode_registered(kind, coded)

@@ -74,7 +74,7 @@ def inpaint(
         "curvature" (smooths along contours), "coherence" (carries edges inwards in one pass) or
         "hybrid" (smooths the structure and copies the texture). A function of your own is called
         as `method(image, known)`, with a float64 image that is zero in the holes and a bool mask.
-        It returns the filled image.
+        It returns the filled image. `register_operator` gives it a name.
     solver : {"auto", "direct", "cg", "multigrid", "oras"}
         For diffusion only; see `solve_diffusion`.
     backend : {"auto", "cpu", "gpu"}
@@ -118,11 +118,14 @@ def inpaint(
     if solver != "auto":
         options["solver"] = solver
     if backend == "gpu":
-        return _inpaint_on_gpu(image, known, holes, method, max_pixels, options)  # type: ignore[no-any-return]
+        filled: Image = _inpaint_on_gpu(image, known, holes, method, max_pixels, options)
+        return filled
+
     image = as_image(image, max_pixels=max_pixels)
     function = as_operator(method) if callable(method) else choose("method", method, METHODS)
     mask = known_pixels(image, known, holes)
     if known is None and holes is None and mask.all():
         warnings.warn("nothing to fill: no NaN, and neither holes= nor known=", stacklevel=2)
-    check_options(f"the method {getattr(method, '__name__', method)!r}", function, options)
+    name = getattr(method, "__name__", method)
+    check_options(f"the method {name!r}", function, options)
     return function(image, mask, **options)

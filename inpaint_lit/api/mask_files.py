@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..codecs._container import Contents, pack, unpack
+from ._file_kinds import mask_coder, mask_contents
+from ..codecs._container import MASK_FILE, pack, unpack
 from ..core._arrays import MAX_PIXELS, ImageLike, Mask, as_image, choose
 from ..core._kernels import run_all
 from ..core._masks import as_mask
-from ..core.errors import FormatError
+from ..core.errors import FormatError, InputError
 from ..entropy._mask_coders import MASK_CODERS, code_mask
 from ..entropy._range_coder import run_decoder, run_encoder
 
@@ -19,15 +20,8 @@ from ..entropy._range_coder import run_decoder, run_encoder
 __all__ = ['encode_mask', 'decode_mask']
 
 # %% ../../nbs/library/api/mask_files.ipynb #1af30c10
-_MASK_FILE = 0  # in the place of a codec's number
-
-
-def _coder_name(contents: Contents) -> str:
-    if contents.variant >= len(MASK_CODERS):
-        raise FormatError(
-            f"the file uses a newer mask coder, {contents.variant}; upgrade inpaint_lit"
-        )
-    return list(MASK_CODERS)[contents.variant]
+# One coder of each family, since which is best depends on the mask.
+_AUTO_CODERS = ("density", "bpaq-l", "rle-lpaq", "marwood")
 
 # %% ../../nbs/library/api/mask_files.ipynb #74db2c4a
 def encode_mask(
@@ -71,16 +65,17 @@ def encode_mask(
     7 bits for each known pixel
     """
     choose("coder", coder, {"auto": None} | MASK_CODERS)
+    if printed and coder == "auto":
+        raise InputError("printed=True is for the bpaq coders, not 'auto'")
     mask = as_mask(as_image(known, "known", max_pixels), "known")
 
     def as_file(name: str) -> bytes:
         payload = run_encoder(lambda stream: code_mask(stream, mask, name, printed))
-        return pack(
-            Contents(_MASK_FILE, list(MASK_CODERS).index(name), len(mask), mask.shape[1], payload)
-        )
+        return pack(mask_contents(name, mask.shape, payload))
 
-    names = ["density", "bpaq-l", "rle-lpaq", "marwood"] if coder == "auto" else [coder]
-    return min(run_all(as_file, [(name,) for name in names]), key=len)
+    names = _AUTO_CODERS if coder == "auto" else (coder,)
+    files = run_all(as_file, [(name,) for name in names])
+    return min(files, key=len)
 
 
 def decode_mask(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Mask:
@@ -114,7 +109,8 @@ def decode_mask(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Mask:
     [[False, True, False], [False, False, True]]
     """
     contents = unpack(data, max_pixels)
-    if contents.codec != _MASK_FILE:
+    if contents.codec != MASK_FILE:
         raise FormatError("this file holds an image, not a mask; use decode")
-    blank, name = np.zeros((contents.height, contents.width), bool), _coder_name(contents)
+    name = mask_coder(contents)
+    blank = np.zeros((contents.height, contents.width), bool)
     return run_decoder(lambda stream: code_mask(stream, blank, name), contents.payload)

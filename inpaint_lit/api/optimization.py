@@ -5,6 +5,8 @@
 # %% ../../nbs/library/api/optimization.ipynb #abb483a5
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -41,14 +43,14 @@ __all__ = ['optimize_mask', 'exchange_pixels', 'optimize_values']
 def _exchange(
     target: Target, known: Mask, cycles: int, rng: np.random.Generator, **options: Any
 ) -> Mask:
+    """Pixel exchange: the fast kind for diffusion where it applies, or else the general one."""
     check_options("pixel exchange", windowed_exchange, options)
     if cycles == 0 or known.all():
         return known
-    # A lone pixel has no echo: without it nothing is known.
-    linear = target.name == "diffusion" and not options and np.count_nonzero(known) > 1
-    return (diffusion_exchange if linear else windowed_exchange)(
-        target, known, cycles, rng, **options
-    )
+    # The fast kind takes a pixel out before it looks, so another must be left.
+    if target.name == "diffusion" and not options and np.count_nonzero(known) > 1:
+        return diffusion_exchange(target, known, cycles, rng)
+    return windowed_exchange(target, known, cycles, rng, **options)
 
 # %% ../../nbs/library/api/optimization.ipynb #c9e9f34f
 @with_backend
@@ -114,9 +116,12 @@ def optimize_mask(
     >>> print(chosen > random + 3)
     True
     """
-    find, density = choose("method", method, MASK_METHODS), positive("density", density, 1)
+    find = choose("method", method, MASK_METHODS)
+    density = positive("density", density, 1)
     check_options(f"the method {method!r}", find, options)
-    cycles, rng = whole_number("exchange_cycles", exchange_cycles), generator(seed)
+    cycles = whole_number("exchange_cycles", exchange_cycles)
+    rng = generator(seed)
+
     if backend == "gpu":
         from inpaint_lit.gpu._optimisers import GPU_MASK_METHODS, DeviceTarget
 
@@ -127,10 +132,12 @@ def optimize_mask(
         target: Target = DeviceTarget(device_image(image, max_pixels))
     else:
         target = Target(as_image(image, max_pixels=max_pixels), operator)
+
     count = max(round(density * target.size), 1)
     if count == target.size:
         return np.ones(target.shape, bool)
-    return _exchange(target, find(target, count, rng, **options), cycles, rng)
+    known = find(target, count, rng, **options)
+    return _exchange(target, known, cycles, rng)
 
 # %% ../../nbs/library/api/optimization.ipynb #f2e86fe0
 def exchange_pixels(
@@ -193,6 +200,12 @@ def exchange_pixels(
     return _exchange(target, mask, whole_number("cycles", cycles), generator(seed), **options)
 
 # %% ../../nbs/library/api/optimization.ipynb #46c939c6
+def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
+    """The default of each parameter that has one, so that the GPU need not repeat them."""
+    parameters = inspect.signature(function).parameters.values()
+    return {each.name: each.default for each in parameters if each.default is not each.empty}
+
+
 @with_backend
 def optimize_values(
     image: ImageLike,
@@ -266,7 +279,10 @@ def optimize_values(
         on_gpu("operator", operator, {"diffusion": None})
         on_gpu("start", options.get("start", "auto"), dict.fromkeys(["auto", "image", "voronoi"]))
         image = device_image(image, max_pixels)
-        return fit_on(TOOLKIT, image, device_mask(image, known, holes), **options).values
+        mask = device_mask(image, known, holes)
+        settings = _defaults(fit_values) | options
+        return fit_on(TOOLKIT, image, mask, **settings).values
+
     image = as_image(image, max_pixels=max_pixels)
     mask = known_pixels(image, known, holes)
     return fit_values(image, known=mask, operator=operator, **options).values

@@ -18,17 +18,26 @@ __all__ = ['compare']
 # %% ../../nbs/library/cli/compare.ipynb #edfaa491
 def compare(arguments: Namespace) -> dict[str, Any]:
     """Measure codecs on image files."""
-    names = "codecs", "ratios", "effort", "workers", "scheduler", "max_pixels"
     result = il.compare(
-        arguments.images, arguments.output, **{n: vars(arguments)[n] for n in names}
+        arguments.images,
+        arguments.output,
+        codecs=arguments.codecs,
+        ratios=arguments.ratios,
+        effort=arguments.effort,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+        max_pixels=arguments.max_pixels,
     )
     for what, why in result.problems.items():
         warnings.warn(f"skipped {what}: {why}", stacklevel=1)
-    nothing = None if arguments.json else "-"
-    means = {
-        c: {f"{r:g}:1": p or nothing for r, p in row.items()}
-        for c, row in mean_psnr(result).items()
+
+    missing = None if arguments.json else "-"
+    means = {}
+    for codec, scores in mean_psnr(result).items():
+        means[codec] = {f"{ratio:g}:1": score or missing for ratio, score in scores.items()}
+    return {
+        "mean_psnr_db": means,
+        "reused_runs": result.reused,
+        "skipped": result.problems if arguments.json else len(result.problems),
+        "table": arguments.output / "results.csv",
     }
-    skipped = result.problems if arguments.json else len(result.problems)
-    table = arguments.output / "results.csv"
-    return {"mean_psnr_db": means, "reused_runs": result.reused, "skipped": skipped, "table": table}

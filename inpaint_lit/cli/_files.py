@@ -28,16 +28,27 @@ def _read(path: Path) -> bytes:
 
 def encode(arguments: Namespace) -> dict[str, Any]:
     """Compress an image file."""
-    output, limit = arguments.output, arguments.max_pixels
+    output = arguments.output
+    limit = arguments.max_pixels
     check_file(output, arguments.image)
     check_parent(output)
     if output.suffix.lower() in EXTENSIONS:
         raise il.InputError(f"{output} is named like an image, but would not be one; use .ilit")
     image = storable(il.read_image(arguments.image, max_pixels=limit))
-    names = "ratio", "size", "bpp", "split_error", "codec", "color", "effort", "max_pixels"
-    data = il.encode(image, **{name: vars(arguments)[name] for name in names})
-    write_atomically(output, data)
+    data = il.encode(
+        image,
+        ratio=arguments.ratio,
+        size=arguments.size,
+        bpp=arguments.bpp,
+        split_error=arguments.split_error,
+        codec=arguments.codec,
+        color=arguments.color,
+        effort=arguments.effort,
+        max_pixels=limit,
+    )
+    # Decoded first, so that a file which its own codec cannot read replaces nothing.
     score = il.psnr(image, il.decode(data, max_pixels=limit))
+    write_atomically(output, data)
     return il.file_info(data) | {"psnr_db": score, "output": output}
 
 
@@ -45,7 +56,8 @@ def decode(arguments: Namespace) -> dict[str, Any]:
     """Write the image or the mask of a file as a picture."""
     check_file(arguments.output, arguments.file)
     check_parent(arguments.output)
-    facts = il.file_info(data := _read(arguments.file))
+    data = _read(arguments.file)
+    facts = il.file_info(data)
     read = il.decode_mask if facts["content"] == "mask" else il.decode
     il.write_image(arguments.output, read(data, max_pixels=arguments.max_pixels))
     return facts | {"output": arguments.output}

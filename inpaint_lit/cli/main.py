@@ -5,146 +5,36 @@
 # %% ../../nbs/library/cli/main.ipynb #cfbfc37d
 from __future__ import annotations
 
-import argparse
 import json
 import math
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
-import inpaint_lit as il
+from ._arguments import parse_arguments
+from ._plugins import load_codecs, load_operators
 from ..core.errors import FormatError, InputError
 
 # %% auto #0
 __all__ = ['main']
 
-# %% ../../nbs/library/cli/main.ipynb #5a845cc8
-# option: (module, table) that holds its choices
-_TABLES = {
-    "operators": ("operators.protocol", "_OPERATORS"),
-    "methods": ("restoration._methods", "METHODS"),
-    "solvers": ("operators.diffusion", "_SOLVERS"),
-    "masks": ("api.optimization", "_MASK_METHODS"),
-    "codecs": ("codecs._choice", "CODECS"),
-}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}; see '{self.prog} --help'")
-
-    def format_help(self) -> str:
-        for action in self._actions:
-            if action.help in _TABLES:
-                module, table = _TABLES[action.help]
-                names = getattr(import_module(f"inpaint_lit.{module}"), table)
-                action.help = f"one of {', '.join(names)} (default %(default)s)"
-        return super().format_help()
-
-
-def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser:
-    command: _Parser = commands.add_parser(
-        name, help=summary, description=summary, allow_abbrev=False
-    )
-    command.set_defaults(module=module)
-    command.add_argument("--json", action="store_true", help="print the result as JSON")
-    if name not in ("demo", "info", "doctor"):
-        command.add_argument(
-            "--max-pixels", type=int, default=2**28, metavar="N", help="refuse larger pictures"
-        )
-    return command
-
-# %% ../../nbs/library/cli/main.ipynb #e57251b9
-def _add_inpainting_commands(commands: Any) -> None:
-    demo = _add_command(
-        commands, "demo", "_demo", "Keep a twentieth of a photograph and get it back."
-    )
-    demo.add_argument("-o", "--output", type=Path, default="demo", metavar="DIR")
-
-    inpaint = _add_command(commands, "inpaint", "_inpainting", "Fill the holes of an image.")
-    inpaint.add_argument("image", type=Path)
-    mask = inpaint.add_mutually_exclusive_group()
-    mask.add_argument("--holes", type=Path, metavar="FILE", help="marks the pixels to fill")
-    mask.add_argument("--known", type=Path, metavar="FILE", help="marks the pixels to keep")
-    inpaint.add_argument("-o", "--output", type=Path, required=True, metavar="OUT")
-    inpaint.add_argument("--method", default="diffusion", help="methods")
-    inpaint.add_argument("--solver", default="auto", help="solvers")
-
-    optimize = _add_command(commands, "optimize", "_inpainting", "Choose pixels and their values.")
-    optimize.add_argument("image", type=Path)
-    optimize.add_argument("--density", type=float, default=0.05, help="the fraction to keep")
-    optimize.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
-    optimize.add_argument("--method", default="delaunay", help="masks")
-    optimize.add_argument("--operator", default="diffusion", help="operators")
-    optimize.add_argument("--exchange-cycles", type=int, default=0, metavar="N")
-    optimize.add_argument("--seed", type=int, default=0)
-
-# %% ../../nbs/library/cli/main.ipynb #0f2ebf4e
-def _add_file_commands(commands: Any) -> None:
-    encode = _add_command(commands, "encode", "_files", "Compress an image to an .ilit file.")
-    encode.add_argument("image", type=Path)
-    encode.add_argument("-o", "--output", type=Path, required=True, metavar="FILE.ilit")
-    goal = encode.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--ratio", type=float, help="raw bytes over file bytes")
-    goal.add_argument("--size", type=int, metavar="BYTES")
-    goal.add_argument("--bpp", type=float, help="bits for each pixel")
-    goal.add_argument("--split-error", type=float, metavar="MSE", help="for the tree codecs")
-    encode.add_argument("--codec", default="auto", help="codecs")
-    encode.add_argument("--color", default="luma", help="luma (default), rgb, or vq for rjip")
-    encode.add_argument("--effort", type=int, default=5, help="1 to 9 (default 5)")
-
-    decode = _add_command(commands, "decode", "_files", "Turn an .ilit file into an image.")
-    decode.add_argument("file", type=Path)
-    decode.add_argument("-o", "--output", type=Path, required=True, metavar="IMAGE")
-
-    _add_command(commands, "doctor", "_doctor", "Show versions, and test the GPU if there is one.")
-
-    info = _add_command(commands, "info", "_files", "Check an .ilit file and describe it.")
-    info.add_argument("file", type=Path)
-
-
-def _add_compare_command(commands: Any) -> None:
-    compare = _add_command(commands, "compare", "_compare", "Measure our codecs and four peers.")
-    compare.add_argument("images", type=Path, nargs="+", metavar="IMAGE_OR_FOLDER")
-    compare.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
-    compare.add_argument(
-        "--codecs", nargs="+", help="ours, jpeg, jpeg2000, webp, avif (default all)"
-    )
-    compare.add_argument("--ratios", type=float, nargs="+", default=[30, 60, 120, 240], metavar="R")
-    compare.add_argument("--effort", type=int, default=5, help="1 to 9 (default 5)")
-    compare.add_argument(
-        "--workers", type=int, metavar="N", help="local processes (default all cores)"
-    )
-    compare.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
-
-# %% ../../nbs/library/cli/main.ipynb #5655afd5
-def _parser() -> _Parser:
-    parser = _Parser(
-        "inpaint-lit",
-        description="Image inpainting and inpainting-based compression.",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=str(il.__version__))
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    _add_inpainting_commands(commands)
-    _add_file_commands(commands)
-    _add_compare_command(commands)
-    return parser
-
 # %% ../../nbs/library/cli/main.ipynb #bd352fb5
 def _lines(result: dict[str, Any], indent: str = "") -> Iterator[str]:
+    """A result for a person: a line for each key, with nested dictionaries indented."""
     width = max(map(len, result), default=0)
     for key, value in result.items():
         if isinstance(value, dict):
             yield indent + key
             yield from _lines(value, indent + "  ")
         elif isinstance(value, float):
-            yield f"{indent}{key:{width}}  {value:{'.2f' if abs(value) >= 1 else '.3g'}}"
+            number = f"{value:.2f}" if abs(value) >= 1 else f"{value:.3g}"
+            yield f"{indent}{key:{width}}  {number}"
         else:
             yield f"{indent}{key:{width}}  {value}"
 
@@ -161,6 +51,9 @@ def _complain(message: object, *_: object) -> None:
     print("inpaint-lit:", *str(message).splitlines(), file=sys.stderr)
 
 # %% ../../nbs/library/cli/main.ipynb #d7d6b3d4
+_INTERRUPTED = 130  # the shells' exit status after Ctrl-C
+
+
 @contextmanager
 def _interruptible() -> Iterator[None]:
     """Make Ctrl-C count even inside the compiler, which may swallow or disguise it."""
@@ -168,10 +61,11 @@ def _interruptible() -> Iterator[None]:
     def swallowed(event: Any) -> None:
         if event.exc_type is KeyboardInterrupt:
             _complain("interrupted")
-            os._exit(130)
+            os._exit(_INTERRUPTED)
         before(event)
 
-    before, sys.unraisablehook = sys.unraisablehook, swallowed
+    before = sys.unraisablehook
+    sys.unraisablehook = swallowed
     try:
         yield
     except Exception as error:
@@ -185,14 +79,25 @@ def _interruptible() -> Iterator[None]:
         sys.unraisablehook = before
 
 # %% ../../nbs/library/cli/main.ipynb #1d693d0d
+def _run(arguments: Namespace) -> dict[str, Any]:
+    """Call the function that has the command's name, with the plug-ins that it may need."""
+    if arguments.command in ("encode", "decode", "compare"):
+        load_codecs()
+    if arguments.command in ("encode", "decode", "compare", "inpaint", "optimize"):
+        load_operators()  # a codec may call one by name
+    module = import_module(f"inpaint_lit.cli.{arguments.module}")
+    result: dict[str, Any] = getattr(module, arguments.command)(arguments)
+    return result
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `inpaint-lit` with these arguments, and return its exit status."""
     try:
         with _interruptible(), warnings.catch_warnings():
             warnings.showwarning = _complain  # type: ignore[assignment]
-            arguments = _parser().parse_args(argv)
-            module = import_module(f"inpaint_lit.cli.{arguments.module}")
-            result = getattr(module, arguments.command)(arguments)
+            arguments = parse_arguments(argv)
+            with redirect_stdout(sys.stderr):  # what a plug-in prints must not spoil --json
+                result = _run(arguments)
     except (InputError, FormatError) as error:
         _complain(error)
         return 2
@@ -201,7 +106,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         _complain("interrupted")
-        return 130
+        return _INTERRUPTED
+
     text = json.dumps(_for_json(result)) if arguments.json else "\n".join(_lines(result))
     encoding = sys.stdout.encoding or "utf-8"  # a file name may not fit the terminal's
     print(text.encode(encoding, "backslashreplace").decode(encoding))

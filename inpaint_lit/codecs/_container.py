@@ -12,47 +12,61 @@ from ..core._arrays import as_bytes, check_size
 from ..core.errors import FormatError
 
 # %% auto #0
-__all__ = ['SIGNATURE', 'VERSION', 'varint', 'Reader', 'Contents', 'pack', 'unpack']
+__all__ = ['SIGNATURE', 'VERSION', 'MASK_FILE', 'varint', 'Reader', 'Contents', 'pack', 'unpack', 'file_size', 'payload_room']
 
 # %% ../../nbs/library/codecs/container.ipynb #76aa95db
-SIGNATURE, VERSION = b"\x89IL", 1
+_MORE = 0x80  # the top bit of a varint's byte
+_DIGITS = 0x7F  # its other seven bits
+_LONGEST_VARINT = 7  # bytes; enough for the largest number that a reader accepts
 
 
 def varint(number: int) -> bytes:
     """The shortest form of a non-negative number."""
-    return bytes([number]) if number < 128 else bytes([number & 127 | 128]) + varint(number >> 7)
+    if number <= _DIGITS:
+        return bytes([number])
+    return bytes([(number & _DIGITS) | _MORE]) + varint(number >> 7)
 
 
 class Reader:
     """Takes bytes and numbers from the front of some data, and never reads past its end."""
 
     def __init__(self, data: bytes, problem: str = "the coded data is damaged") -> None:
-        self.data, self.at, self.problem = data, 0, problem
+        self.data = data
+        self.at = 0
+        self.problem = problem  # what it means if the data runs out
 
     def take(self, count: int) -> bytes:
+        """The next `count` bytes."""
         if self.at + count > len(self.data):
             raise FormatError(f"{self.problem}: it ends inside a header")
         self.at += count
         return self.data[self.at - count : self.at]
 
     def number(self, least: int = 0, most: int = 2**42) -> int:
+        """The next varint, which must lie from `least` to `most`."""
         value = 0
-        for shift in range(0, 49, 7):
+        for place in range(_LONGEST_VARINT):
             (byte,) = self.take(1)
-            value |= (byte & 127) << shift
-            if byte < 128:
+            value |= (byte & _DIGITS) << (7 * place)
+            if not byte & _MORE:
                 break
         if not least <= value <= most:
             raise FormatError(f"the file is damaged: {value} where {least} to {most} is allowed")
         return value
 
     def rest(self) -> bytes:
+        """All that is left."""
         return self.take(len(self.data) - self.at)
 
 # %% ../../nbs/library/codecs/container.ipynb #8348bf4d
+SIGNATURE = b"\x89IL"  # no ASCII or UTF-8 text starts with this byte
+VERSION = 1
+MASK_FILE = 0  # in the place of a codec's number
+
+
 @dataclass(frozen=True)
 class Contents:
-    """What a file holds. `codec` and `variant` are numbers below 16."""
+    """What a file holds. `codec` and `variant` are numbers below 16, and share a byte."""
 
     codec: int
     variant: int
@@ -61,40 +75,61 @@ class Contents:
     payload: bytes
 
 
+def _checksum(version: int, fields: bytes, payload: bytes) -> bytes:
+    return zlib.crc32(bytes([version]) + fields + payload).to_bytes(4, "little")
+
+
 def pack(contents: Contents) -> bytes:
     """A whole file."""
-    head = bytes([contents.codec << 4 | contents.variant])
-    head += varint(contents.height) + varint(contents.width)
-    checksum = zlib.crc32(bytes([VERSION]) + head + contents.payload).to_bytes(4, "little")
-    return (
-        SIGNATURE
-        + bytes([VERSION])
-        + checksum
-        + head
-        + varint(len(contents.payload))
-        + contents.payload
-    )
+    kind = (contents.codec << 4) | contents.variant
+    fields = bytes([kind]) + varint(contents.height) + varint(contents.width)
+    checksum = _checksum(VERSION, fields, contents.payload)
+    length = varint(len(contents.payload))
+    return SIGNATURE + bytes([VERSION]) + checksum + fields + length + contents.payload
 
 
 def unpack(data: bytes, max_pixels: int | None) -> Contents:
     """The inverse of `pack`. Raises `FormatError`, saying what is wrong with the file."""
     data = as_bytes(data)
-    if not SIGNATURE.startswith(data[:3]):
+    if not SIGNATURE.startswith(data[: len(SIGNATURE)]):
         raise FormatError("this is not an .ilit file: it does not start with the signature")
+
     reader = Reader(data, "the file is truncated")
-    version, checksum = reader.take(4)[3], int.from_bytes(reader.take(4), "little")
+    reader.take(len(SIGNATURE))
+    (version,) = reader.take(1)
+    checksum = reader.take(4)
     if version > VERSION:
         raise FormatError(
             f"the file has format version {version}, newer than {VERSION}; upgrade inpaint_lit"
         )
-    (kind,), height, width = reader.take(1), reader.number(1), reader.number(1)
-    head, length, payload = data[8 : reader.at], reader.number(), reader.rest()
-    intact = zlib.crc32(bytes([version]) + head + payload[:length]) == checksum
-    if len(payload) < length and not intact:
+
+    start_of_fields = reader.at
+    (kind,) = reader.take(1)
+    height = reader.number(least=1)
+    width = reader.number(least=1)
+    fields = data[start_of_fields : reader.at]
+    length = reader.number()
+    payload = reader.rest()
+
+    is_intact = _checksum(version, fields, payload[:length]) == checksum
+    if len(payload) < length and not is_intact:
         raise FormatError(f"the file is truncated: it has {len(payload)} of {length} bytes of data")
-    if not intact or len(payload) < length or version == 0:
+    if not is_intact or len(payload) < length or version == 0:
         raise FormatError("the file was altered or damaged: its checksum or header is wrong")
     if len(payload) > length:
         raise FormatError(f"the file was altered: {len(payload) - length} bytes follow its end")
     check_size(height, width, max_pixels)
-    return Contents(kind >> 4, kind & 15, height, width, payload)
+    codec, variant = divmod(kind, 16)
+    return Contents(codec, variant, height, width, payload)
+
+# %% ../../nbs/library/codecs/container.ipynb #83b25c60
+def file_size(payload_size: int, height: int, width: int) -> int:
+    """The size of the file that holds a payload of this size."""
+    return len(pack(Contents(0, 0, height, width, bytes(payload_size))))
+
+
+def payload_room(budget: int, height: int, width: int) -> int:
+    """How many bytes of payload are sure to fit into a file of `budget` bytes."""
+    room = budget - file_size(0, height, width)
+    longer_length_field = len(varint(max(room, 0))) - len(varint(0))
+    return room - longer_length_field

@@ -8,6 +8,7 @@ from __future__ import annotations
 import hashlib
 import json
 from base64 import b64encode
+from collections.abc import Sequence
 from io import BytesIO
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -19,80 +20,117 @@ from scipy.ndimage import uniform_filter
 from ..api.image_files import decode, encode
 from ..core._arrays import Image, cast, channels, white
 from ..core._progress import silence
-from ..core.errors import InputError
+from ..core.errors import FormatError, InputError
 from ..core.metrics import mse, psnr, ssim
 from ._peer_files import PEERS, bracket, decode_peer
+from ._registrations import Registrations, restore
 
 # %% auto #0
 __all__ = ['Run', 'crop', 'measure']
 
 # %% ../../nbs/library/evaluation/runs.ipynb #b37e2e70
 class Run(NamedTuple):
+    """One picture, one codec and one ratio."""
+
     image: Image
     codec: str
     ratio: float
     effort: int
+    registrations: Registrations | None = None  # only for a registered codec
 
     def key(self, version: str) -> str:
-        settings = [] if self.codec in PEERS else [self.effort, version]
-        facts = [self.image.shape, self.image.dtype.name, self.codec, self.ratio, *settings]
+        """A digest of all that decides the result, for our codecs and the peers."""
+        facts: list[object] = [self.image.shape, self.image.dtype.name, self.codec, self.ratio]
+        if self.codec not in PEERS:
+            facts += [self.effort, version]
         digest = hashlib.sha256(json.dumps(facts).encode())
         digest.update(np.ascontiguousarray(self.image).data)
-        return digest.hexdigest()[:24]
+        return digest.hexdigest()[:24]  # 96 bits never collide by chance
+
+
+_STRIDE = 4  # the search for contrast looks at every fourth pixel
+
+
+def _busiest_square(image: Image, side: int) -> tuple[slice, slice]:
+    """The square in which the pixels differ most from their neighbours."""
+    coarse = channels(image)[::_STRIDE, ::_STRIDE].mean(axis=2)
+    contrast = np.abs(coarse - uniform_filter(coarse, 3))
+    mean_contrast = uniform_filter(contrast, side // _STRIDE, mode="constant")
+    centre = _STRIDE * np.array(np.unravel_index(mean_contrast.argmax(), coarse.shape))
+    last_corner = np.maximum(np.subtract(image.shape[:2], side), 0)
+    top, left = np.clip(centre - side // 2, 0, last_corner)
+    return np.s_[top : top + side, left : left + side]
 
 
 def crop(original: Image, shown: Image, side: int = 128) -> str:
     """The busiest square of `original`, cut from `shown`, as a PNG in base 64."""
-    coarse = channels(original)[::4, ::4].mean(axis=2)
-    busy = uniform_filter(np.abs(coarse - uniform_filter(coarse, 3)), side // 4, mode="constant")
-    centre = 4 * np.array(np.unravel_index(busy.argmax(), busy.shape))
-    y, x = np.clip(centre - side // 2, 0, np.maximum(np.subtract(original.shape[:2], side), 0))
-    part, file = (
-        cast(shown[y : y + side, x : x + side] * (255 / white(original)), np.uint8),
-        BytesIO(),
-    )
-    PIL.Image.fromarray(part).save(file, "PNG")
+    square = shown[_busiest_square(original, side)]
+    pixels = cast(square * (255 / white(original)), np.uint8)
+    file = BytesIO()
+    PIL.Image.fromarray(pixels).save(file, "PNG")
     return b64encode(file.getvalue()).decode()
 
 # %% ../../nbs/library/evaluation/runs.ipynb #d3ed76d4
-_warm: set[tuple[str, int]] = set()
+_warm: set[tuple[str, int]] = set()  # codecs, and numbers of axes, that this process has run
 
 
-def _own_file(run: Run) -> tuple[bytes, float]:
+def _warm_up(run: Run) -> None:
     if (run.codec, run.image.ndim) not in _warm:
         decode(encode(run.image[:40, :40], size=150, codec=run.codec, effort=1))
         _warm.add((run.codec, run.image.ndim))
+
+
+def _files(run: Run) -> Sequence[tuple[int, bytes, float]]:
+    """For each of a run's files: the size that counts, the data, and the seconds to encode."""
+    image = run.image
+    if run.codec in PEERS:
+        return bracket(run.codec, image, int(image.nbytes / run.ratio))
+
+    if run.registrations:
+        restore(run.registrations, needed=[run.codec])
+    else:
+        _warm_up(run)
     start = perf_counter()
-    data = encode(
-        run.image, ratio=run.ratio, codec=run.codec, effort=run.effort, max_pixels=run.image.size
-    )
-    return data, perf_counter() - start
+    data = encode(image, ratio=run.ratio, codec=run.codec, effort=run.effort, max_pixels=image.size)
+    return [(len(data), data, perf_counter() - start)]
+
+
+def _decoded(run: Run, data: bytes) -> Image:
+    if run.codec in PEERS:
+        return decode_peer(data, run.image)
+    return decode(data, max_pixels=run.image.size)
+
+
+def _describe_files(run: Run) -> dict[str, Any]:
+    image = run.image
+    height, width = image.shape[:2]
+    rows = []
+    first_crop = ""
+    for size, data, encode_seconds in _files(run):
+        start = perf_counter()
+        decoded = _decoded(run, data)
+        decode_seconds = perf_counter() - start
+        rows.append(
+            {
+                "bytes": size,
+                "ratio": image.nbytes / size,
+                "bpp": 8 * size / (height * width),
+                "mse": mse(image, decoded),
+                "psnr": psnr(image, decoded),
+                "ssim": ssim(image, decoded),
+                "encode_s": encode_seconds,
+                "decode_s": decode_seconds,
+            }
+        )
+        if not first_crop:
+            first_crop = crop(image, decoded)
+    return {"files": rows, "crop": first_crop}
 
 
 def measure(run: Run) -> dict[str, Any]:
     """{"files": a row for each file, "crop": of the first}, or {"problem": why there is none}."""
-    image, rows, shown = run.image, list[dict[str, float]](), ""
     try:
         with silence():
-            if run.codec in PEERS:
-                files = bracket(run.codec, image, int(image.nbytes / run.ratio))
-            else:
-                data, seconds = _own_file(run)
-                files = [(len(data), data, seconds)]
-    except InputError as error:
+            return _describe_files(run)
+    except (InputError, FormatError) as error:
         return {"problem": str(error)}
-    for size, data, seconds in files:
-        start = perf_counter()
-        back = (
-            decode_peer(data, image) if run.codec in PEERS else decode(data, max_pixels=image.size)
-        )
-        times = {"encode_s": seconds, "decode_s": perf_counter() - start}
-        sizes = {
-            "bytes": size,
-            "ratio": image.nbytes / size,
-            "bpp": 8 * size / channels(image)[..., 0].size,
-        }
-        scores = {"mse": mse(image, back), "psnr": psnr(image, back), "ssim": ssim(image, back)}
-        rows.append(sizes | scores | times)
-        shown = shown or crop(image, back)
-    return {"files": rows, "crop": shown}

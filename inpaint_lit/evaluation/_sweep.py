@@ -6,119 +6,101 @@
 from __future__ import annotations
 
 import json
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from importlib.metadata import version
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..codecs._pixels import storable
-from ..core._arrays import ImageLike, as_image
+from ..core._arrays import Image
 from ..core._paths import write_atomically
 from ..core._progress import progress
-from ..core._writers import EXTENSIONS
 from ..core.errors import FormatError, InputError
-from ..core.files import read_image
+from ._registrations import Registrations
 from ._runs import Run, crop, measure
+from ._sources import load_picture
 from ._workers import Pool, as_finished
 from .comparison import Comparison
 
 # %% auto #0
-__all__ = ['named_images', 'sweep']
+__all__ = ['Plan', 'sweep']
 
 # %% ../../nbs/library/evaluation/sweep.ipynb #62cded7e
-def named_images(images: Any, output: Path) -> dict[str, Path | ImageLike]:
-    """Names, and the files or arrays behind them."""
-    if isinstance(images, Mapping):
-        found = {str(name): image for name, image in images.items()}
-    else:
-        items = (
-            list(images)
-            if isinstance(images, Iterable) and not isinstance(images, str)
-            else [images]
-        )
-        if not all(isinstance(item, str | os.PathLike) for item in items):
-            raise InputError("give files, folders, or a dictionary from names to arrays")
-        paths = [path for item in items for path in _pictures(Path(os.path.abspath(item)), output)]
-        root = os.path.commonpath([path.parent for path in paths]) if paths else ""
-        found = {path.relative_to(root).as_posix(): path for path in paths}
-    if not found:
-        raise InputError(f"no images found; a folder is searched for {', '.join(EXTENSIONS)}")
-    return {name.encode(errors="backslashreplace").decode(): each for name, each in found.items()}
+class Plan(NamedTuple):
+    """What to measure on each picture."""
+
+    codecs: Sequence[str]
+    ratios: Sequence[float]
+    effort: int
+    registrations: Registrations
+
+    def runs(self, image: Image) -> Iterator[Run]:
+        for codec, ratio in product(self.codecs, self.ratios):
+            if codec in self.registrations.codecs:
+                yield Run(image, codec, ratio, self.effort, self.registrations)
+            else:
+                yield Run(image, codec, ratio, self.effort)
 
 
-def _pictures(path: Path, output: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    if path.resolve() == output.resolve():
-        raise InputError(f"{output} is also an input; choose another place for the output")
-    return [
-        file
-        for file in sorted(path.rglob("*"))
-        if file.suffix.lower() in EXTENSIONS
-        and not file.is_dir()
-        and not any(part.startswith(".") for part in file.relative_to(path).parts)
-        and (
-            path.resolve().is_relative_to(output.resolve())
-            or not file.resolve().is_relative_to(output.resolve())
-        )
-    ]
+class _Task(NamedTuple):
+    """Where the result of a run belongs."""
+
+    label: tuple[str, str, float]  # the picture's name, the codec and the ratio
+    path: Path | None  # None if it is not to be saved
 
 
 def _saved(path: Path) -> dict[str, Any] | None:
+    """The result in this file, unless that is missing or damaged."""
     try:
         result = json.loads(path.read_bytes())
     except (OSError, ValueError):
         return None
-    return result if isinstance(result, dict) and {"files", "crop"} <= result.keys() else None
+    if isinstance(result, dict) and {"files", "crop"} <= result.keys():
+        return result
+    return None
 
 # %% ../../nbs/library/evaluation/sweep.ipynb #19629d88
 def sweep(
-    images: Mapping[str, Any],
-    codecs: Sequence[str],
-    ratios: Sequence[float],
-    effort: int,
-    folder: Path,
-    pool: Pool,
-    max_pixels: int,
+    images: Mapping[str, Any], plan: Plan, folder: Path, pool: Pool, max_pixels: int
 ) -> Comparison:
     """Measure whatever `folder` does not hold yet."""
-    done: dict[tuple[str, str, float], dict[str, Any]] = {}
-    comparison, release = Comparison(), version("inpaint_lit")
+    comparison = Comparison()
+    results: dict[tuple[str, str, float], dict[str, Any]] = {}
+    release = version("inpaint_lit")
 
-    def missing() -> Iterator[tuple[tuple[tuple[str, str, float], Path], Run]]:
+    def missing_runs() -> Iterator[tuple[_Task, Run]]:
         for name, source in progress(images.items(), "comparing"):
             try:
-                is_file = isinstance(source, str | os.PathLike)
-                image = storable(
-                    read_image(source, max_pixels=max_pixels)
-                    if is_file
-                    else as_image(source, name, max_pixels)
-                )
+                image = load_picture(name, source, max_pixels)
             except (InputError, FormatError) as error:
                 comparison.problems[name] = str(error)
                 continue
-            image = image[..., 0] if image.shape[2:] == (1,) else image
-            comparison._crops[name, "original", 0] = crop(image, image)
-            for run in (Run(image, codec, ratio, effort) for codec in codecs for ratio in ratios):
-                label, path = (name, run.codec, run.ratio), folder / f"{run.key(release)}.json"
-                if result := _saved(path):
-                    done[label], comparison.reused = result, comparison.reused + 1
+            comparison._add_original(name, crop(image, image))
+
+            for run in plan.runs(image):
+                label = name, run.codec, run.ratio
+                path = None if run.registrations else folder / f"{run.key(release)}.json"
+                saved = _saved(path) if path else None
+                if saved:
+                    results[label] = saved
+                    comparison.reused += 1
                 else:
-                    yield (label, path), run
+                    yield _Task(label, path), run
 
     try:
-        for (label, path), future in as_finished(pool, measure, missing()):
-            error = future.exception()
-            done[label] = {"problem": repr(error)} if error else future.result()
-            if "files" in done[label]:
-                write_atomically(path, json.dumps(done[label]).encode())
+        for task, future in as_finished(pool, measure, missing_runs()):
+            crash = future.exception()
+            result = {"problem": repr(crash)} if crash else future.result()
+            results[task.label] = result
+            if task.path and "files" in result:
+                write_atomically(task.path, json.dumps(result).encode())
     except BrokenExecutor as error:
         raise InputError(
             "a worker died, perhaps for lack of memory; resume with fewer workers"
         ) from error
-    for label in ((name, codec, ratio) for name in images for codec in codecs for ratio in ratios):
-        if label in done:
-            comparison._add(label, done[label])
+
+    for label in product(images, plan.codecs, plan.ratios):
+        if label in results:
+            comparison._add(label, results[label])
     return comparison

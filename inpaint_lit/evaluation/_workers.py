@@ -5,10 +5,11 @@
 # %% ../../nbs/library/evaluation/workers.ipynb #b71236b9
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..core._kernels import thread_count
 from ..core.errors import InputError
@@ -18,7 +19,18 @@ __all__ = ['Pool', 'local_pool', 'cluster_pool', 'as_finished']
 
 # %% ../../nbs/library/evaluation/workers.ipynb #f7e64a0d
 _K = TypeVar("_K")
-Pool: TypeAlias = tuple[Executor, Callable[[], int]]  # and how many tasks it can run just now
+
+
+class Pool(NamedTuple):
+    """Workers of either kind."""
+
+    executor: Executor
+    capacity: Callable[[], int]  # how many tasks it can run just now
+
+
+def _print_to_stderr() -> None:
+    """Keep what a reader's codec prints in a worker out of the caller's results."""
+    sys.stdout = sys.stderr
 
 
 @contextmanager
@@ -27,13 +39,14 @@ def local_pool(workers: int | None) -> Iterator[Pool]:
     from loky import ProcessPoolExecutor
 
     count = workers or thread_count()
-    pool = ProcessPoolExecutor(
-        count, env={"NUMBA_NUM_THREADS": str(max(thread_count() // count, 1))}
+    threads_each = max(thread_count() // count, 1)
+    executor = ProcessPoolExecutor(
+        count, initializer=_print_to_stderr, env={"NUMBA_NUM_THREADS": str(threads_each)}
     )
     try:
-        yield pool, lambda: count
+        yield Pool(executor, capacity=lambda: count)
     finally:
-        pool.shutdown(kill_workers=True)
+        executor.shutdown(kill_workers=True)
 
 
 @contextmanager
@@ -56,22 +69,25 @@ def cluster_pool(address: str) -> Iterator[Pool]:
             raise InputError(
                 f"the scheduler has no workers; run 'dask worker {address}'"
             ) from error
-        yield client.get_executor(pure=False), lambda: sum(client.nthreads().values())
+        yield Pool(client.get_executor(pure=False), lambda: sum(client.nthreads().values()))
 
 # %% ../../nbs/library/evaluation/workers.ipynb #5d53c38e
 def as_finished(
     pool: Pool, work: Callable[[Any], Any], tasks: Iterable[tuple[_K, Any]]
 ) -> Iterator[tuple[_K, Future[Any]]]:
     """Run `work` on the second item of each task, and yield the first with the finished future."""
-    executor, capacity = pool
     pending: dict[Future[Any], _K] = {}
 
     def drain(limit: int) -> Iterator[tuple[_K, Future[Any]]]:
+        """Yield results until at most `limit` tasks are under way."""
         while len(pending) > limit:
-            for future in wait(pending, 0.5, FIRST_COMPLETED).done:
+            # The timeout lets Ctrl-C through on every system.
+            finished, _ = wait(pending, timeout=0.5, return_when=FIRST_COMPLETED)
+            for future in finished:
                 yield pending.pop(future), future
 
     for label, argument in tasks:
-        pending[executor.submit(work, argument)] = label
-        yield from drain(2 * capacity())
+        future = pool.executor.submit(work, argument)
+        pending[future] = label
+        yield from drain(2 * pool.capacity())
     yield from drain(0)

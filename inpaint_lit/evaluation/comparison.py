@@ -5,15 +5,17 @@
 # %% ../../nbs/4_codecs/06_measuring_fairly.ipynb #3fec684a
 from __future__ import annotations
 
-import csv
 import io
-import re
+from base64 import b64decode
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import PIL.Image
 
+from ..core._arrays import Image
+from ..core.errors import InputError
 from ._peer_files import PEERS
 
 # %% auto #0
@@ -28,14 +30,6 @@ def psnr_at(size: float, sizes: Sequence[float], psnrs: Sequence[float]) -> floa
     return float(np.interp(np.log(size), np.log(sizes)[order], np.array(psnrs)[order]))
 
 # %% ../../nbs/4_codecs/06_measuring_fairly.ipynb #a1277f6f
-_COLUMNS = "image codec target_ratio bytes ratio bpp mse psnr ssim encode_s decode_s".split()  # noqa: SIM905
-
-
-def _as_text(name: str) -> str:
-    plain = re.fullmatch(r"[^\W\d][^;\t\r\n]*\.[A-Za-z]{3,4}", name)
-    return name if plain else "./" + re.sub(r"([;\t\r\n])(?=[-=+@])", r"\1 ", name)
-
-
 @dataclass(repr=False)
 class Comparison:
     """What `compare` measured."""
@@ -43,49 +37,54 @@ class Comparison:
     rows: list[dict[str, Any]] = field(default_factory=list)  # one for each file
     problems: dict[str, str] = field(default_factory=dict)  # what was skipped, and why
     reused: int = 0  # runs that an earlier call had finished
+    # By picture, codec and ratio, as PNG in base 64. The original has no codec, and the ratio 0.
     _crops: dict[tuple[str, str, float], str] = field(default_factory=dict)
 
+    def _add_original(self, image: str, crop: str) -> None:
+        self._crops[image, "", 0] = crop
+
     def _add(self, label: tuple[str, str, float], result: dict[str, Any]) -> None:
+        image, codec, ratio = label
         if "problem" in result:
-            self.problems["{}, {} at {:g}:1".format(*label)] = result["problem"]
-        else:
-            self._crops[label] = result["crop"]
-            self.rows += [dict(zip(_COLUMNS, label, strict=False)) | row for row in result["files"]]
+            self.problems[f"{image}, {codec} at {ratio:g}:1"] = result["problem"]
+            return
+        self._crops[label] = result["crop"]
+        for file in result["files"]:
+            self.rows.append({"image": image, "codec": codec, "target_ratio": ratio} | file)
 
     def psnr(self, image: str, codec: str, ratio: float) -> float | None:
         """One picture's PSNR at a requested ratio, or None if the codec did not reach it."""
-        rows = [
-            r
-            for r in self.rows
-            if (r["image"], r["codec"], r["target_ratio"]) == (image, codec, ratio)
-        ]
-        if not rows or codec not in PEERS:
-            return rows[0]["psnr"] if rows else None
-        budget = int(round(rows[0]["bytes"] * rows[0]["ratio"]) / ratio)
-        return psnr_at(budget, [r["bytes"] for r in rows], [r["psnr"] for r in rows])
+        label = image, codec, ratio
+        rows = [r for r in self.rows if (r["image"], r["codec"], r["target_ratio"]) == label]
+        if not rows:
+            return None
+        if codec not in PEERS:
+            return float(rows[0]["psnr"])
+        raw_bytes = round(rows[0]["bytes"] * rows[0]["ratio"])
+        sizes = [row["bytes"] for row in rows]
+        psnrs = [row["psnr"] for row in rows]
+        return psnr_at(int(raw_bytes / ratio), sizes, psnrs)
+
+    def crop(self, image: str, codec: str = "", ratio: float = 0) -> Image:
+        """A picture's busiest square in 8 bits: from a codec at a ratio, or else the original."""
+        label = image, codec, ratio
+        if label not in self._crops:
+            raise InputError(f"nothing was measured for {label}")
+        return np.array(PIL.Image.open(io.BytesIO(b64decode(self._crops[label]))))
 
 # %% ../../nbs/4_codecs/06_measuring_fairly.ipynb #4baee7da
 def mean_psnr(comparison: Comparison) -> dict[str, dict[float, float | None]]:
     """For each codec and ratio, the mean over all pictures; None if one of them is missing."""
-    by_image: dict[str, Comparison] = {}
+    by_image: dict[str, Comparison] = {}  # so that each look-up has few rows to search
     for row in comparison.rows:
         by_image.setdefault(row["image"], Comparison()).rows.append(row)
 
     def mean(codec: str, ratio: float) -> float | None:
         scores = [part.psnr(image, codec, ratio) for image, part in by_image.items()]
-        return None if None in scores else float(np.mean(np.array(scores)))
+        if None in scores:
+            return None
+        return float(np.mean(np.array(scores)))
 
+    codecs = dict.fromkeys(row["codec"] for row in comparison.rows)
     ratios = sorted({row["target_ratio"] for row in comparison.rows})
-    return {
-        c: {r: mean(c, r) for r in ratios}
-        for c in dict.fromkeys(row["codec"] for row in comparison.rows)
-    }
-
-
-def _csv(comparison: Comparison) -> bytes:
-    writer = csv.writer(text := io.StringIO())
-    writer.writerow(_COLUMNS)
-    for row in comparison.rows:
-        numbers = (row[c] if c == "bytes" else f"{row[c]:.6g}" for c in _COLUMNS[2:])
-        writer.writerow([_as_text(row["image"]), row["codec"], *numbers])
-    return text.getvalue().encode("utf-8-sig")  # the mark tells Excel that this is UTF-8
+    return {codec: {ratio: mean(codec, ratio) for ratio in ratios} for codec in codecs}

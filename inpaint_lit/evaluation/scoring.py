@@ -15,6 +15,12 @@ from ..core._arrays import Image, ImageLike, as_bytes, as_image, cast, positive
 from ..core.errors import InputError
 from ..core.metrics import psnr
 from ..core.samples import sample
+from inpaint_lit.evaluation._registrations import (
+    Registrations,
+    freeze,
+    frozen_registrations,
+    restore,
+)
 from ._runs import Run, measure
 from ._workers import local_pool
 from .comparison import psnr_at
@@ -23,15 +29,37 @@ from .comparison import psnr_at
 __all__ = ['score_codec']
 
 # %% ../../nbs/4_codecs/07_your_own_codec.ipynb #09655bd9
-def _decode_alone(frozen: bytes, data: bytes) -> Any:
-    return pickle.loads(frozen)(data)
+def _decode_alone(frozen_decode: bytes, registrations: Registrations, data: bytes) -> Any:
+    """Runs in the other process. The decoder may use registered codecs and operators."""
+    restore(registrations)
+    decode = pickle.loads(frozen_decode)
+    return decode(data)
 
 
 def _peer_psnr(image: Image, peer: str, ratio: float) -> float | None:
-    files = measure(Run(image, peer, ratio, 1)).get("files", [])
-    return psnr_at(
-        int(image.nbytes / ratio), [f["bytes"] for f in files], [f["psnr"] for f in files]
-    )
+    """A peer's PSNR, interpolated to the budget; None if it cannot get there."""
+    files = measure(Run(image, peer, ratio, effort=1)).get("files", [])
+    sizes = [file["bytes"] for file in files]
+    psnrs = [file["psnr"] for file in files]
+    return psnr_at(int(image.nbytes / ratio), sizes, psnrs)
+
+
+def _default_images() -> dict[str, Image]:
+    """A grey photograph, and the green channels of two colour ones."""
+    return {
+        "camera": sample("camera"),
+        "cat": sample("cat")[..., 1],
+        "coffee": sample("coffee")[..., 1],
+    }
+
+
+def _mean_row(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """The mean of each column, or None where a value is missing."""
+    means: dict[str, Any] = {"image": "mean"}
+    for column in ("bytes", "psnr", "jpeg", "jpeg2000"):
+        values = [row[column] for row in rows]
+        means[column] = None if None in values else float(np.mean(values))
+    return means
 
 # %% ../../nbs/4_codecs/07_your_own_codec.ipynb #68964242
 def score_codec(
@@ -77,36 +105,42 @@ def score_codec(
     >>> [(row["image"], row["bytes"] <= 64 * 64 * 3 / 40) for row in rows]
     [('cat', True), ('mean', True)]
     """
-    import cloudpickle
-
-    ratio, frozen, rows = (
-        positive("ratio", ratio),
-        cloudpickle.dumps(decode),
-        list[dict[str, Any]](),
-    )
+    ratio = positive("ratio", ratio)
     if images is None:
-        images = {"camera": sample("camera"), **{n: sample(n)[..., 1] for n in ("cat", "coffee")}}
+        images = _default_images()
     if not isinstance(images, Mapping) or not images:
         raise InputError("images must be a dictionary from names to arrays, with at least one")
-    with local_pool(1) as (pool, _):
+
+    # Copied before any encoding, so that the encoder can leave nothing in them.
+    frozen_decode = freeze("decode", decode)
+    registrations = frozen_registrations()
+
+    rows = []
+    with local_pool(1) as pool:
         for name, picture in images.items():
             image = as_image(picture, name)
-            data = as_bytes(encode(image.copy(), budget := int(image.nbytes / ratio)))
+            budget = int(image.nbytes / ratio)
+            data = as_bytes(encode(image.copy(), budget))
             if len(data) > budget:
                 raise InputError(
                     f"the file for {name} has {len(data)} bytes; its budget is {budget}"
                 )
-            decoding = pool.submit(_decode_alone, frozen, data)
-            if error := decoding.exception():
+
+            decoding = pool.executor.submit(_decode_alone, frozen_decode, registrations, data)
+            error = decoding.exception()
+            if error:
                 raise InputError(
                     f"given only the bytes of {name}, decode raised {error!r}"
                 ) from error
-            back = cast(as_image(decoding.result(), "the decoded picture"), image.dtype)
-            peers = {peer: _peer_psnr(image, peer, ratio) for peer in ("jpeg", "jpeg2000")}
-            rows.append({"image": name, "bytes": len(data), "psnr": psnr(image, back)} | peers)
-    columns = {key: [row[key] for row in rows] for key in rows[0] if key != "image"}
-    return [
-        *rows,
-        {"image": "mean"}
-        | {k: None if None in v else float(np.mean(v)) for k, v in columns.items()},
-    ]
+            decoded = cast(as_image(decoding.result(), "the decoded picture"), image.dtype)
+
+            rows.append(
+                {
+                    "image": name,
+                    "bytes": len(data),
+                    "psnr": psnr(image, decoded),
+                    "jpeg": _peer_psnr(image, "jpeg", ratio),
+                    "jpeg2000": _peer_psnr(image, "jpeg2000", ratio),
+                }
+            )
+    return [*rows, _mean_row(rows)]

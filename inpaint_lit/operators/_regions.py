@@ -5,6 +5,7 @@
 # %% ../../nbs/library/operators/regions.ipynb #6c8783a7
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -17,63 +18,93 @@ from ..core._progress import progress
 from .multigrid import solve_multigrid
 
 # %% auto #0
-__all__ = ['Box', 'Filler', 'boxes', 'Scale', 'around_holes', 'depth', 'smooth_start', 'coarse_to_fine']
+__all__ = ['Box', 'Filler', 'boxes', 'fill_boxes', 'Scale', 'around_holes', 'depth', 'smooth_start', 'coarse_to_fine']
 
 # %% ../../nbs/library/operators/regions.ipynb #3d045246
 Box: TypeAlias = tuple[slice, slice]
 Filler: TypeAlias = Callable[[Array, Mask], Array]  # planes and known pixels in, planes out
-_TILE = 16
+_TILE = 16  # pixels a side: 256 times fewer things to label, for boxes only a little too large
+
+
+def _damaged_tiles(known: Mask) -> Mask:
+    """For each tile, whether it has an unknown pixel."""
+    height, width = known.shape
+    whole_columns = np.array([known[y : y + _TILE].all(axis=0) for y in range(0, height, _TILE)])
+    whole_tiles: Mask = np.logical_and.reduceat(whole_columns, np.arange(0, width, _TILE), axis=1)
+    return ~whole_tiles
 
 
 def boxes(known: Mask, margin: int) -> list[tuple[Box, Mask]]:
     """Boxes that reach `margin` beyond the holes, each with the holes that it is to fill."""
     height, width = known.shape
-    rows = np.array([known[y : y + _TILE].all(axis=0) for y in range(0, height, _TILE)])
-    damaged = ~np.logical_and.reduceat(rows, np.arange(0, width, _TILE), axis=1)
-    labels = ndimage.label(ndimage.maximum_filter(damaged, 2 * -(-margin // _TILE) + 1))[0]
+    margin_in_tiles = math.ceil(margin / _TILE)
+    widened = ndimage.maximum_filter(_damaged_tiles(known), 2 * margin_in_tiles + 1)
+    labels, _ = ndimage.label(widened)
     groups = ndimage.find_objects(labels)
     if sum(labels[tiles].size for tiles in groups) >= labels.size:
         return [(np.s_[:height, :width], ~known)]
+
     found = []
     for label, tiles in enumerate(groups, 1):
-        y, x = (slice(part.start * _TILE, part.stop * _TILE) for part in tiles)
-        own = (labels[tiles] == label).repeat(_TILE, 0).repeat(_TILE, 1)
-        found.append(((y, x), ~known[y, x] & own[: height - y.start, : width - x.start]))
+        rows, columns = (slice(part.start * _TILE, part.stop * _TILE) for part in tiles)
+        unknown = ~known[rows, columns]
+        # A box may also cover holes of another group, which has a box of its own.
+        in_group = (labels[tiles] == label).repeat(_TILE, 0).repeat(_TILE, 1)
+        holes = unknown & in_group[: unknown.shape[0], : unknown.shape[1]]
+        found.append(((rows, columns), holes))
     return found
+
+
+def fill_boxes(image: Image, known: Mask, margin: int, fill: Callable[[Box, Mask], Array]) -> None:
+    """Fill `image` in place. `fill(box, holes)` returns the (N, C) values of a box's holes."""
+    for box, holes in progress(boxes(known, margin), "filling"):
+        channels(image)[box][holes] = fill(box, holes)
 
 # %% ../../nbs/library/operators/regions.ipynb #9b711651
 class Scale:
     """A copy of an image to fill, and the conversion between its values and planes."""
 
     def __init__(self, image: Image, known: Mask) -> None:
-        self.image, self.known = image.copy(), known
-        self.pixels = channels(self.image)
-        self.pixels.reshape(known.size, -1)[np.flatnonzero(~known)] = self.pixels[
-            np.unravel_index(known.argmax(), known.shape)
-        ]
+        self.known = known
+        self.image = image.copy()
+
+        # With a known value in the holes, the range of the copy is that of the known pixels.
+        pixels = self.image.reshape(known.size, -1)
+        pixels[np.flatnonzero(~known)] = pixels[known.argmax()]
         ends = np.array([self.image.min(), self.image.max()], np.float64)
         if not np.isfinite(ends).all():
             known_values(image, known)  # raises, with a count
-        (self.low, self.level), self.high = grey_level(ends), float(ends[1])
+        self.low, self.level = grey_level(ends)
+        self.high = float(ends[1])
 
     def planes(self, box: Box = np.s_[:, :]) -> Array:
-        levels = in_sixteenths(np.moveaxis(self.pixels[box], 2, 0), self.low, self.level)
+        """(C, H, W) float32: a box in grey levels, with zeros in its holes."""
+        values = np.moveaxis(channels(self.image)[box], 2, 0)
+        levels = in_sixteenths(values, self.low, self.level)
         return np.ascontiguousarray(levels * self.known[box])
 
     def values(self, levels: Array) -> Array:
-        values = np.clip(levels.astype(np.float64) * self.level + self.low, self.low, self.high)
-        return cast(values, self.image.dtype)
+        """Grey levels on the image's own scale, within the range of its known values."""
+        values = levels.astype(np.float64) * self.level + self.low
+        return cast(np.clip(values, self.low, self.high), self.image.dtype)
 
 
 def around_holes(image: Image, known: Mask, margin: int, fill: Filler) -> Image:
-    """Fill each group of holes from its surroundings."""
+    """Fill each group of holes from the planes of its surroundings."""
     scale = Scale(image, known)
-    for box, holes in progress(boxes(known, margin), "filling"):
+
+    def fill_box(box: Box, holes: Mask) -> Array:
         planes = fill(scale.planes(box), np.ascontiguousarray(known[box]))
-        scale.pixels[box][holes] = scale.values(planes[:, holes].T)
+        return scale.values(planes[:, holes].T)
+
+    fill_boxes(scale.image, known, margin, fill_box)
     return scale.image
 
 # %% ../../nbs/library/operators/regions.ipynb #60603db9
+_ROUGH = 0.2  # grey levels: the error allowed in a start that is about to be improved
+_SPARSE = 0.3  # halving a mask with fewer known pixels than this would blur its data
+
+
 def depth(known: Mask) -> int:
     """The largest chessboard distance to a known pixel."""
     return int(ndimage.distance_transform_cdt(~known).max())
@@ -81,11 +112,12 @@ def depth(known: Mask) -> int:
 
 def smooth_start(planes: Array, known: Mask) -> Array:
     """Homogeneous diffusion, in the layout of planes."""
-    filled = solve_multigrid(np.moveaxis(planes, 0, 2), known=known, tolerance=0.2).image
+    filled = solve_multigrid(np.moveaxis(planes, 0, 2), known=known, tolerance=_ROUGH).image
     return np.ascontiguousarray(np.moveaxis(filled, 2, 0))
 
 
 def _sums_of_four(fine: Array) -> Array:
+    """The sum over each 2×2 block of (C, H, W) planes."""
     even = np.pad(fine, [(0, 0), (0, fine.shape[1] % 2), (0, fine.shape[2] % 2)])
     sums: Array = even[:, ::2, ::2] + even[:, 1::2, ::2] + even[:, ::2, 1::2] + even[:, 1::2, 1::2]
     return sums
@@ -95,10 +127,13 @@ def coarse_to_fine(
     planes: Array, known: Mask, improve: Filler, shallow: int, first: Filler = smooth_start
 ) -> Array:
     """Apply `improve` at every scale, after `first` at one whose holes are `shallow` enough."""
-    if known.mean() < 0.3 or depth(known) <= shallow:  # halving would blur sparse data
+    if known.mean() < _SPARSE or depth(known) <= shallow:
         return improve(first(planes, known), known)
+
     counts = _sums_of_four(known[None].astype(np.float32))
     means = _sums_of_four(planes) / np.maximum(counts, 1)
     coarse = coarse_to_fine(means, counts[0] > 0, improve, shallow, first)
-    start = coarse.repeat(2, 1).repeat(2, 2)[:, : known.shape[0], : known.shape[1]]
-    return improve(np.where(known, planes, start), known)
+
+    height, width = known.shape
+    enlarged = coarse.repeat(2, 1).repeat(2, 2)[:, :height, :width]
+    return improve(np.where(known, planes, enlarged), known)

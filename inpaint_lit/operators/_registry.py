@@ -7,38 +7,55 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..core._arrays import Image, Mask, as_image, cast, choose, require_finite
+from inpaint_lit.core._arrays import (
+    Array,
+    Image,
+    Mask,
+    as_image,
+    cast,
+    channels,
+    choose,
+    require_finite,
+)
 from ..core._masks import known_values
 from ..core.errors import InputError
 from ._anisotropic import anisotropic_shepard
 from ._eed import eed
 from ._exemplar import exemplar
-from ._regions import Scale, boxes
+from ._regions import Box, Scale, fill_boxes
 from ._shepard import shepard
 from .diffusion import solve_diffusion
 from .protocol import Operator
 
 # %% auto #0
-__all__ = ['OPERATORS', 'as_operator']
+__all__ = ['BUILT_IN_OPERATORS', 'OPERATORS', 'REGISTERED_OPERATORS', 'diffusion', 'add_operator', 'is_built_in', 'as_operator']
 
 # %% ../../nbs/library/operators/registry.ipynb #a21cdc73
-def _diffusion(image: Image, known: Mask, **options: Any) -> Image:
+_LARGE = 2**18  # pixels; a smaller picture is solved whole in a few milliseconds
+_LITTLE_DAMAGE = 0.01  # of the pixels; with more, the boxes tend to cover the picture
+
+
+def diffusion(image: Image, known: Mask, **options: Any) -> Image:
     """Homogeneous diffusion: each unknown pixel becomes the mean of its neighbours."""
-    if known.size < 2**18 or not 0.99 < np.count_nonzero(known) / known.size < 1:
+    damage = 1 - np.count_nonzero(known) / known.size
+    if known.size < _LARGE or not 0 < damage < _LITTLE_DAMAGE:
         return solve_diffusion(image, known=known, **options).image
-    result = Scale(image, known).image  # a hole depends on its rim alone, so a box is enough
-    for box, holes in boxes(known, 1):
-        result[box][holes] = solve_diffusion(image[box], known=known[box], **options).image[holes]
+
+    def solve_box(box: Box, holes: Mask) -> Array:
+        solution = solve_diffusion(image[box], known=known[box], **options)
+        return channels(solution.image)[holes]
+
+    result = Scale(image, known).image  # a copy, whose known pixels are checked
+    fill_boxes(result, known, 1, solve_box)
     return result
 
 
-OPERATORS: dict[str, Callable[..., Image]] = {
-    "diffusion": _diffusion,
+BUILT_IN_OPERATORS: dict[str, Callable[..., Image]] = {
+    "diffusion": diffusion,
     "shepard": shepard,
     "shepard-anisotropic": anisotropic_shepard,
     "eed": eed,
@@ -46,15 +63,27 @@ OPERATORS: dict[str, Callable[..., Image]] = {
 }
 
 # %% ../../nbs/library/operators/registry.ipynb #72653abb
+def _has_parameter(function: Callable[..., Any], name: str) -> bool:
+    """Whether `name` can be passed to `function` as a keyword."""
+    try:
+        parameter = inspect.signature(function).parameters.get(name)
+    except ValueError:  # some built-in functions have no signature
+        return False
+    return parameter is not None and parameter.kind is not parameter.POSITIONAL_ONLY
+
+
 def _guarded(function: Callable[..., Image]) -> Operator:
-    by_name = False
-    with suppress(ValueError):  # some built-in functions have no signature
-        by_name = "known" in inspect.signature(function).parameters
+    """A reader's function, with copies going in and checks on what comes out."""
+    takes_known_by_name = _has_parameter(function, "known")  # as `il.inpaint` does
 
     def operator(image: Image, known: Mask) -> Image:
         sparse = np.zeros(image.shape)
         sparse.reshape(known.size, -1)[known.ravel()] = known_values(image, known)
-        result = function(sparse, known=known.copy()) if by_name else function(sparse, known.copy())
+        if takes_known_by_name:
+            result = function(sparse, known=known.copy())
+        else:
+            result = function(sparse, known.copy())
+
         result = as_image(result, "the operator's result")
         if result.shape != image.shape:
             raise InputError(f"the operator returned shape {result.shape}, not {image.shape}")
@@ -63,7 +92,24 @@ def _guarded(function: Callable[..., Image]) -> Operator:
 
     return operator
 
+# %% ../../nbs/library/operators/registry.ipynb #414c20a4
+OPERATORS = dict(BUILT_IN_OPERATORS)
+REGISTERED_OPERATORS: dict[str, Operator] = {}
+
+
+def add_operator(name: str, function: Operator) -> None:
+    """Enter a reader's function under a name that has been checked."""
+    OPERATORS[name] = _guarded(function)
+    REGISTERED_OPERATORS[name] = function
+
+
+def is_built_in(operator: str | Operator) -> bool:
+    """Whether this is one of ours, which may run on several threads at once."""
+    return isinstance(operator, str) and operator in BUILT_IN_OPERATORS
+
 
 def as_operator(operator: str | Operator) -> Callable[..., Image]:
     """The function that a name stands for, or the caller's own with checks around it."""
-    return _guarded(operator) if callable(operator) else choose("operator", operator, OPERATORS)
+    if callable(operator):
+        return _guarded(operator)
+    return choose("operator", operator, OPERATORS)

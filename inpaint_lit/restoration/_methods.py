@@ -5,6 +5,7 @@
 # %% ../../nbs/library/restoration/methods.ipynb #a3cedac0
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Callable
 
 from ..core._arrays import Image
@@ -15,13 +16,15 @@ from ._curvature import curvature
 from ._hybrid import hybrid
 
 # %% auto #0
-__all__ = ['METHODS']
+__all__ = ['HOLE_METHODS', 'METHODS']
 
 # %% ../../nbs/library/restoration/methods.ipynb #bffd2961
-METHODS: dict[str, Callable[..., Image]] = {
-    **OPERATORS,
+HOLE_METHODS: dict[str, Callable[..., Image]] = {
     "criminisi": criminisi,
     "curvature": curvature,
     "coherence": coherence,
     "hybrid": hybrid,
 }
+
+# A view and not a copy, so that it shows operators that are registered later.
+METHODS = ChainMap(HOLE_METHODS, OPERATORS)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..api._codecs import CODECS
+from ..api._registered_codecs import codec_names
 from ..api.image_files import decode, encode
 from ..api.inpainting import inpaint
 from ..api.optimization import optimize_mask, optimize_values
@@ -28,10 +28,18 @@ from .widgets import _PicturePicker, explore
 __all__ = ['pipeline_explorer']
 
 # %% ../../nbs/library/viz/explorer.ipynb #45dfa07a
+# Options that trade a little quality for an answer in about a second.
 _QUICK: dict[str, dict[str, Any]] = {
     "sparsify": {"dropped": 0.5},
-    **{name: {"rounds": 8} for name in ("densify", "dbd", "voronoi", "delaunay")},
+    "densify": {"rounds": 8},
+    "dbd": {"rounds": 8},
+    "voronoi": {"rounds": 8},
+    "delaunay": {"rounds": 8},
 }
+_QUICK_TOLERANCE = 0.02
+_SMALLEST_BUDGET = 20  # bytes; a flat colour picture fits
+_REMEMBERED = 32  # results of each kind
+_BRIGHTEST_ERROR = 60  # grey levels
 
 
 class _Pipeline:
@@ -39,27 +47,27 @@ class _Pipeline:
 
     def __init__(self, image: Image) -> None:
         self.image = image
-        self.restored, self.coded = lru_cache(32)(self._restored), lru_cache(32)(self._coded)
+        self.restored = lru_cache(_REMEMBERED)(self._restored)
+        self.coded = lru_cache(_REMEMBERED)(self._coded)
 
     def _restored(
         self, operator: str, mask: str, percent: float, tonal: bool
     ) -> tuple[Mask, Image]:
+        """A mask, and the reconstruction from it."""
+        options = _QUICK.get(mask, {})
         known = optimize_mask(
-            self.image,
-            density=percent / 100,
-            method=mask,
-            operator=operator,
-            **_QUICK.get(mask, {}),
+            self.image, density=percent / 100, method=mask, operator=operator, **options
         )
-        values = (
-            optimize_values(self.image, known=known, operator=operator, tolerance=0.02)
-            if tonal
-            else self.image
-        )
+        values = self.image
+        if tonal:
+            values = optimize_values(
+                self.image, known=known, operator=operator, tolerance=_QUICK_TOLERANCE
+            )
         return known, cast(inpaint(values, known=known, method=operator), np.uint8)
 
     def _coded(self, codec: str, ratio: float) -> tuple[int, Image]:
-        budget = max(int(self.image.nbytes / ratio), 20)
+        """The size of a real file, and its picture."""
+        budget = max(int(self.image.nbytes / ratio), _SMALLEST_BUDGET)
         if codec in PEERS:
             return peer_at_size(codec, self.image, budget)
         data = encode(self.image, size=budget, codec=codec, effort=1)
@@ -67,14 +75,28 @@ class _Pipeline:
 
 
 def _window(shape: tuple[int, ...], zoom: int, down: float, across: float) -> tuple[slice, slice]:
+    """The part in view. `down` and `across` are percentages of the way that it can move."""
     height, width = max(shape[0] // zoom, 1), max(shape[1] // zoom, 1)
-    top, left = round((shape[0] - height) * down / 100), round((shape[1] - width) * across / 100)
+    top = round((shape[0] - height) * down / 100)
+    left = round((shape[1] - width) * across / 100)
     return np.s_[top : top + height, left : left + width]
+
+
+def _error_panel(f: Image, u: Image) -> Any:
+    """The error of each pixel's worst channel."""
+    return heat(np.abs(u - f.astype(int)).max(axis=2), _BRIGHTEST_ERROR)
 
 # %% ../../nbs/library/viz/explorer.ipynb #94e10a66
 def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:
     """A widget that runs the whole pipeline on a sample or on an uploaded picture."""
-    pipelines: list[_Pipeline] = []
+    pipeline: _Pipeline
+    explorer = None
+
+    def use(image: Image) -> None:
+        nonlocal pipeline
+        pipeline = _Pipeline(image)
+        if explorer is not None:
+            explorer.redraw()
 
     def draw(
         operator: str = "diffusion",
@@ -87,22 +109,21 @@ def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:
         down: float = 50,
         across: float = 50,
     ) -> Picture:
-        f, view = pipelines[0].image, _window(pipelines[0].image.shape, zoom, down, across)
-        (known, u), (size, v) = (
-            pipelines[0].restored(operator, mask, percent, tonal),
-            pipelines[0].coded(codec, ratio),
-        )
-        errors = [heat(np.abs(each[view] - f[view].astype(int)).max(axis=2), 60) for each in (u, v)]
-        panels = {"original": f[view], f"inpainted: {psnr(f, u):.1f} dB": u[view]}
-        panels[f"{codec}, {size} bytes: {psnr(f, v):.1f} dB"] = v[view]
-        below = {
+        f = pipeline.image
+        known, inpainted = pipeline.restored(operator, mask, percent, tonal)
+        size, decoded = pipeline.coded(codec, ratio)
+        view = _window(f.shape, zoom, down, across)
+        panels = {
+            "original": f[view],
+            f"inpainted: {psnr(f, inpainted):.1f} dB": inpainted[view],
+            f"{codec}, {size} bytes: {psnr(f, decoded):.1f} dB": decoded[view],
             f"{known.sum()} pixels": kept(f[view], known[view]),
-            "its error": errors[0],
-            "the file's error": errors[1],
+            "its error": _error_panel(f[view], inpainted[view]),
+            "the file's error": _error_panel(f[view], decoded[view]),
         }
-        return show({**panels, **below}, columns=3)
+        return show(panels, columns=3)
 
-    picker = _PicturePicker(lambda image: pipelines.append(_Pipeline(image)), start, side)
+    picker = _PicturePicker(use, start, side)
     picker.offer(sample(start))
     places = range(0, 101, 10)
     explorer = explore(
@@ -111,16 +132,11 @@ def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:
         operator=OPERATORS,
         mask=MASK_METHODS,
         tonal=[True, False],
-        codec=[*CODECS, *PEERS],
+        codec=[*codec_names(), *PEERS],
         ratio=[15, 30, 60, 120, 240],
         zoom=[1, 2, 4, 8],
         down=places,
         across=places,
     )
-
-    def use(image: Image) -> None:
-        pipelines[0] = _Pipeline(image)
-        explorer.redraw()
-
-    picker.use, explorer.children = use, (picker, *explorer.children)
+    explorer.children = (picker, *explorer.children)
     return explorer

@@ -6,27 +6,27 @@
 from __future__ import annotations
 
 import hashlib
-import io
 import os
 import re
-from base64 import b64decode
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import PIL.Image
 
-from ..api._codecs import CODECS
+from ..api._registered_codecs import codec_names
 from ..core._arrays import MAX_PIXELS, Image, choose, positive, whole_number
 from ..core._paths import as_path, make_folder, write_atomically
 from ..core._progress import progress
 from ..core.errors import InputError
 from ..core.files import write_image
 from ..evaluation._peer_files import PEERS
-from ..evaluation._sweep import named_images, sweep
+from ..evaluation._registrations import frozen_registrations
+from ..evaluation._sources import as_list, named_images
+from ..evaluation._sweep import Plan, sweep
+from ..evaluation._table import csv_bytes
 from ..evaluation._workers import cluster_pool, local_pool
-from ..evaluation.comparison import Comparison, _csv, mean_psnr
+from ..evaluation.comparison import Comparison, mean_psnr
 from .figures import plot
 from .poster import poster
 
@@ -35,46 +35,79 @@ __all__ = ['compare']
 
 # %% ../../nbs/library/viz/report.ipynb #35bf5b3d
 def _save_curves(path: Path, curves: dict[str, dict[float, Any]]) -> None:
-    finite = {
-        c: {r: p for r, p in sorted(curve.items()) if p and p < np.inf}
-        for c, curve in curves.items()
-    }
+    """Plot each codec's PSNR against the ratio, less what is missing or infinite."""
+    finite = {}
+    for codec, curve in curves.items():
+        points = sorted(curve.items())
+        finite[codec] = {ratio: score for ratio, score in points if score and score < np.inf}
     if any(finite.values()):
-        write_atomically(
-            path, plot(finite, x="ratio", y="PSNR (dB)", log="x", size=(8, 4.5)).encoded()[1]
-        )
+        _, data = plot(finite, x="ratio", y="PSNR (dB)", log="x", size=(8, 4.5)).encoded()
+        write_atomically(path, data)
 
 
-def _enlarged(crop: str) -> Image:
-    return np.array(PIL.Image.open(io.BytesIO(b64decode(crop)))).repeat(2, 0).repeat(2, 1)
+def _file_stem(name: str) -> str:
+    """A picture's name as a safe file name that no other picture has."""
+    stem = re.sub(r"[^\w.-]|^\.", "_", name)[-100:]  # well within any system's limit
+    if stem != name.lower():  # some systems take "A" and "a" for the same
+        stem += "-" + hashlib.sha256(name.encode()).hexdigest()[:6]
+    return stem
 
 
-def _draw(
-    comparison: Comparison, name: str, codecs: list[str], ratios: list[float], folder: Path
-) -> None:
+def _doubled(image: Image) -> Image:
+    return image.repeat(2, axis=0).repeat(2, axis=1)
+
+
+def _draw(comparison: Comparison, name: str, plan: Plan, folder: Path) -> None:
+    """Write the curves and the sheet of crops of one picture."""
     rows = [row for row in comparison.rows if row["image"] == name]
-    stem = re.sub(r"[^\w.-]|^\.", "_", name)[-100:]
-    stem += "" if stem == name.lower() else "-" + hashlib.sha256(name.encode()).hexdigest()[:6]
-    curves = {c: {r["ratio"]: r["psnr"] for r in rows if r["codec"] == c} for c in codecs}
-    _save_curves(folder / "curves" / f"{stem}.png", curves)
-    original, panels = _enlarged(comparison._crops[name, "original", 0]), {}
-    for ratio in ratios:
+    file_name = f"{_file_stem(name)}.png"
+
+    curves: dict[str, dict[float, float]] = {codec: {} for codec in plan.codecs}
+    first_files: dict[tuple[str, float], dict[str, Any]] = {}
+    for row in rows:
+        curves[row["codec"]][row["ratio"]] = row["psnr"]
+        first_files.setdefault((row["codec"], row["target_ratio"]), row)
+    _save_curves(folder / "curves" / file_name, curves)
+
+    original = _doubled(comparison.crop(name))
+    panels = {}
+    for ratio in plan.ratios:
         panels[f"original, for {ratio:g}:1"] = original
-        for codec in codecs:
-            row = next((r for r in rows if (r["codec"], r["target_ratio"]) == (codec, ratio)), None)
-            result = f"{row['bytes']} B, {row['psnr']:.2f} dB" if row else "no file"
-            shown = _enlarged(comparison._crops[name, codec, ratio]) if row else 0 * original
-            panels[f"{codec} {ratio:g}:1, {result}"] = shown
-    write_image(folder / "crops" / f"{stem}.png", poster(panels, columns=len(codecs) + 1))
+        for codec in plan.codecs:
+            file = first_files.get((codec, ratio))
+            if file is None:
+                panels[f"{codec} {ratio:g}:1, no file"] = np.zeros_like(original)
+            else:
+                title = f"{codec} {ratio:g}:1, {file['bytes']} B, {file['psnr']:.2f} dB"
+                panels[title] = _doubled(comparison.crop(name, codec, ratio))
+    write_image(folder / "crops" / file_name, poster(panels, columns=len(plan.codecs) + 1))
 
 # %% ../../nbs/library/viz/report.ipynb #36209bcc
 def _several(what: str, values: object) -> list[Any]:
-    listed = (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    listed = as_list(values)
     if not listed:
         raise InputError(f"{what} is empty; give at least one")
     return listed
+
+
+def _checked_plan(codecs: object, ratios: object, effort: object) -> Plan:
+    offered = [*codec_names(), *PEERS]
+    names = offered if codecs is None else _several("codecs", codecs)
+    for name in names:
+        choose("codec", name, dict.fromkeys(["auto", *offered]))
+    return Plan(
+        codecs=list(dict.fromkeys(names)),
+        ratios=sorted({positive("ratio", ratio) for ratio in _several("ratios", ratios)}),
+        effort=whole_number("effort", effort, 1, 9),
+        registrations=frozen_registrations(needed=names),
+    )
+
+
+def _refuse_to_overwrite(sources: Iterable[Any], folder: Path) -> None:
+    written = [(folder / part).resolve() for part in ("crops", "curves", "curves.png")]
+    for path in sources:
+        if isinstance(path, Path) and any(path.resolve().is_relative_to(each) for each in written):
+            raise InputError(f"{path} would be overwritten; choose another place for the output")
 
 # %% ../../nbs/library/viz/report.ipynb #60eb0096
 def compare(
@@ -104,7 +137,9 @@ def compare(
         `curves.png`, a figure for each picture in `curves/` and `crops/`, and the saved `runs/`.
     codecs : list of str, or None
         Ours, as for `encode`: "auto", "rjip", "rjip-a", "tree", "tree-a", "edge", "diffusion",
-        "mesh". The peers: "jpeg", "jpeg2000", "webp", "avif". None takes all but "auto".
+        "mesh". The peers: "jpeg", "jpeg2000", "webp", "avif". A name given to `register_codec`
+        works too; its runs are never reused, since its code may have changed. None takes all but
+        "auto".
     ratios : list of float
         The budgets, as raw bytes over the bytes of a file; positive.
     effort : int
@@ -123,14 +158,15 @@ def compare(
         `ratio`, `bpp`, `mse`, `psnr` (dB), `ssim`, `encode_s` and `decode_s` (seconds).
         `problems` maps what was skipped to the reason. `reused` counts the runs that were already
         saved. `psnr(image, codec, ratio)` gives one score, interpolated to the budget for a peer,
-        or None if the codec did not reach the ratio.
+        or None if the codec did not reach the ratio. `crop(image, codec, ratio)` gives a detail.
 
     Raises
     ------
     InputError
         If no picture is found, or none can be measured; if a codec is unknown or a number out of
         range; if the output cannot be written, or would overwrite an input; if both `workers` and
-        `scheduler` are given; or if the scheduler does not answer, or a worker dies.
+        `scheduler` are given; if a registered codec cannot be sent to the workers; or if the
+        scheduler does not answer, or a worker dies.
 
     Examples
     --------
@@ -142,30 +178,27 @@ def compare(
     >>> print(25 < result.psnr("face", "jpeg", 8) < 40)
     True
     """
-    folder, table = as_path(output), dict.fromkeys(["auto", *CODECS, *PEERS])
-    names = _several("codecs", [*CODECS, *PEERS] if codecs is None else codecs)
-    for name in names:
-        choose("codec", name, table)
-    names = list(dict.fromkeys(names))
-    targets = sorted({positive("ratio", ratio) for ratio in _several("ratios", ratios)})
-    effort, sources = whole_number("effort", effort, 1, 9), named_images(images, folder)
-    if workers is not None and scheduler is not None:
-        raise InputError("give workers or a scheduler, not both; a cluster has its own workers")
-    written = [(folder / part).resolve() for part in ("crops", "curves", "curves.png")]
-    for path in (each for each in sources.values() if isinstance(each, Path)):
-        if any(path.resolve().is_relative_to(place) for place in written):
-            raise InputError(f"{path} would be overwritten; choose another place for the output")
-    count = None if workers is None else whole_number("workers", workers, 1)
-    with local_pool(count) if scheduler is None else cluster_pool(scheduler) as pool:
+    folder = as_path(output)
+    plan = _checked_plan(codecs, ratios, effort)
+    sources = named_images(images, folder)
+    _refuse_to_overwrite(sources.values(), folder)
+    if workers is not None:
+        if scheduler is not None:
+            raise InputError("give workers or a scheduler, not both; a cluster has its own workers")
+        workers = whole_number("workers", workers, 1)
+
+    open_pool = local_pool(workers) if scheduler is None else cluster_pool(scheduler)
+    with open_pool as pool:
         for part in ("runs", "curves", "crops"):
             make_folder(folder / part)
-        comparison = sweep(sources, names, targets, effort, folder / "runs", pool, max_pixels)
+        comparison = sweep(sources, plan, folder / "runs", pool, max_pixels)
     if not comparison.rows:
-        raise InputError(
-            "nothing could be measured; {}: {}".format(*next(iter(comparison.problems.items())))
-        )
-    write_atomically(folder / "results.csv", _csv(comparison))
+        what, why = next(iter(comparison.problems.items()))
+        raise InputError(f"nothing could be measured; {what}: {why}")
+
+    write_atomically(folder / "results.csv", csv_bytes(comparison.rows))
     _save_curves(folder / "curves.png", mean_psnr(comparison))
-    for name in progress(dict.fromkeys(row["image"] for row in comparison.rows), "drawing"):
-        _draw(comparison, name, names, targets, folder)
+    measured = dict.fromkeys(row["image"] for row in comparison.rows)
+    for name in progress(measured, "drawing"):
+        _draw(comparison, name, plan, folder)
     return comparison
