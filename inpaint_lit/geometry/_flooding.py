@@ -17,82 +17,163 @@ from ._triangulation import paint
 __all__ = ['jump_steps', 'voronoi_cells', 'delaunay_cells']
 
 # %% ../../nbs/5_speed/03_jump_flooding.ipynb #8a4ef38e
-_FAR = -(2**30)
-
-
-@kernel
-def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None:
-    height, width = old.shape[1:]
-    distances, columns = np.empty(width, np.float32), np.arange(width).astype(np.int32)
-    for y in range(start, stop):
-        distances[:] = np.inf
-        for other in (y, y - step, y + step):
-            for shift in (0, -step, step):
-                first, last = max(-shift, 0), min(width - shift, width)
-                if 0 <= other < height and first < last:
-                    offers = old[0, other, first + shift :], old[1, other, first + shift :]
-                    seeds = new[0, y, first:], new[1, y, first:]
-                    _take_nearer(*offers, *seeds, distances[first:last], y, columns[first:])
+_Y, _X = 0, 1  # the two planes of an array of seeds
 
 
 @inner_kernel
 def _take_nearer(
-    offer_y: Array, offer_x: Array, seed_y: Array, seed_x: Array, best: Array, y: int, x: Array
+    offer_y: Array,
+    offer_x: Array,
+    seed_y: Array,
+    seed_x: Array,
+    squared_distances: Array,
+    y: int,
+    columns: Array,
 ) -> None:
-    for i in range(len(best)):
-        sy, sx, old_y, old_x, old = offer_y[i], offer_x[i], seed_y[i], seed_x[i], best[i]
-        dy, dx = np.float32(np.int32(sy - y)), np.float32(np.int32(sx - x[i]))
-        distance = dy * dy + dx * dx
-        seed_y[i], seed_x[i] = sy if distance < old else old_y, sx if distance < old else old_x
-        best[i] = min(distance, old)
+    """For a run of pixels in row y, replace each seed by its offer if that is nearer."""
+    for i in range(len(squared_distances)):
+        # Both alternatives are loaded before the choice, so that it needs no branch.
+        new_y, new_x = offer_y[i], offer_x[i]
+        old_y, old_x = seed_y[i], seed_x[i]
+        old_distance = squared_distances[i]
+
+        # Numba widens integers to 64 bits; twice as many of 32 bits fit in a vector.
+        dy = np.float32(np.int32(new_y - y))
+        dx = np.float32(np.int32(new_x - columns[i]))
+        new_distance = dy * dy + dx * dx
+
+        nearer = new_distance < old_distance
+        seed_y[i] = new_y if nearer else old_y
+        seed_x[i] = new_x if nearer else old_x
+        squared_distances[i] = min(new_distance, old_distance)
+
+
+@kernel
+def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None:
+    """One round for the rows from `start` to `stop`, from the seeds `old` to the seeds `new`."""
+    height, width = old.shape[1:]
+    columns = np.arange(width).astype(np.int32)
+    squared_distances = np.empty(width, np.float32)
+    for y in range(start, stop):
+        squared_distances[:] = np.inf
+        # A pixel's own seed is the first offer, so it wins a tie.
+        for asked_y in (y, y - step, y + step):
+            for dx in (0, -step, step):
+                # The pixels from `first` to `last` ask one that lies in the image.
+                first = max(-dx, 0)
+                last = min(width - dx, width)
+                if 0 <= asked_y < height and first < last:
+                    _take_nearer(
+                        old[_Y, asked_y, first + dx :],
+                        old[_X, asked_y, first + dx :],
+                        new[_Y, y, first:],
+                        new[_X, y, first:],
+                        squared_distances[first:last],
+                        y,
+                        columns[first:],
+                    )
 
 # %% ../../nbs/5_speed/03_jump_flooding.ipynb #44beed4c
+_FAR_AWAY = -(2**30)  # the seed of a pixel that has none; its offset from a pixel fits an int32
+_PASSES_PER_ROUND = 4  # roughly the work of a round, from which `in_bands` picks its threads
+
+
+def _halve(known: Mask) -> Mask:
+    """Whether each aligned 2×2 block holds a seed."""
+    height, width = known.shape
+    even = np.pad(known, [(0, height % 2), (0, width % 2)])
+    return even[::2, ::2] | even[1::2, ::2] | even[::2, 1::2] | even[1::2, 1::2]
+
+
 def jump_steps(known: Mask) -> list[int]:
-    steps = [1]
-    while not known.all():
-        known = np.pad(known, [(0, side % 2) for side in known.shape])
-        known = known[::2, ::2] | known[1::2, ::2] | known[::2, 1::2] | known[1::2, 1::2]
-        steps.append(2 * steps[-1])
-    return [1, *reversed(steps)]
+    """The step of each round: 1, and then the powers of two from the widest gap down to 1."""
+    rising_steps = [1]
+    has_seed = known  # for each block whose side is the last of those steps
+    while not has_seed.all():
+        has_seed = _halve(has_seed)
+        rising_steps.append(2 * rising_steps[-1])
+    return [1, *reversed(rising_steps)]
 
 
 def _nearest_seeds(known: Mask) -> Array:
     """(2, H, W): the row and column of each pixel's nearest known pixel."""
-    old, new = np.full((2, *known.shape), _FAR, np.int32), np.empty((2, *known.shape), np.int32)
-    old[:, known] = np.nonzero(known)
+    height, width = known.shape
+    old = np.full((2, height, width), _FAR_AWAY, np.int32)
+    old[:, known] = np.nonzero(known)  # a seed is its own nearest
+    new = np.empty_like(old)
     for step in jump_steps(known):
-        in_bands(_jump_rows, len(known), 4 * known.size, old, new, step)
+        in_bands(_jump_rows, height, _PASSES_PER_ROUND * known.size, old, new, step)
         old, new = new, old
     return old
 
 
 def voronoi_cells(known: ImageLike) -> Array:
-    """(H, W): the number of each pixel's nearest known pixel, counted in reading order."""
+    """(H, W): the number of each pixel's nearest known pixel, counted in reading order.
+
+    Parameters
+    ----------
+    known : (H, W) array or PIL image
+        True or white at the seeds of the cells.
+
+    Returns
+    -------
+    labels : (H, W) array of int32
+        Jump flooding is approximate: a rare pixel gets a seed that is not quite the nearest.
+
+    Raises
+    ------
+    InputError
+        If no pixel is known.
+    """
     mask = as_mask(known, "known")
     if not mask.any():
         raise InputError("no known pixel, so there are no cells; were known and holes swapped?")
     numbers = np.zeros(mask.shape, np.int32)
     numbers[mask] = np.arange(np.count_nonzero(mask))
-    y, x = _nearest_seeds(mask)
-    labels: Array = numbers.take(y * np.int64(mask.shape[1]) + x)
+
+    seed_y, seed_x = _nearest_seeds(mask)
+    width = np.int64(mask.shape[1])  # a flat index may not fit an int32
+    labels: Array = numbers.take(seed_y * width + seed_x)
     return labels
 
 # %% ../../nbs/5_speed/03_jump_flooding.ipynb #ec95d7dd
 def _dual_triangles(labels: Array) -> Array:
     """(T, 3): the triples of cells that meet."""
-    a, b, c, d = labels[:-1, :-1], labels[:-1, 1:], labels[1:, :-1], labels[1:, 1:]
-    found = []
-    for third in (a, d):
-        meet = (b != c) & (third != b) & (third != c) & (a != d)
-        found.append(np.column_stack([third[meet], b[meet], c[meet]]))
-    return np.unique(np.sort(np.concatenate(found), axis=1), axis=0).astype(np.int32)
+    top_left, top_right = labels[:-1, :-1], labels[:-1, 1:]
+    bottom_left, bottom_right = labels[1:, :-1], labels[1:, 1:]
+    # A cell that holds both ends of a diagonal keeps the other two pixels' cells apart.
+    diagonals_differ = (top_right != bottom_left) & (top_left != bottom_right)
+
+    triples = []
+    for corner in (top_left, bottom_right):  # the two halves share the other diagonal
+        meet = diagonals_differ & (corner != top_right) & (corner != bottom_left)
+        triples.append(np.column_stack([corner[meet], top_right[meet], bottom_left[meet]]))
+    triangles = np.sort(np.concatenate(triples), axis=1)  # so that repeats are equal rows
+    return np.unique(triangles, axis=0).astype(np.int32)
 
 
 def delaunay_cells(known: ImageLike) -> Array:
     """(H, W): the number of each pixel's Delaunay triangle, as jump flooding finds them.
 
-    Pixels that no triangle covers keep their Voronoi cell, numbered after the triangles.
+    Parameters
+    ----------
+    known : (H, W) array or PIL image
+        True or white at the corners of the triangles.
+
+    Returns
+    -------
+    labels : (H, W) array of int32
+        Pixels that no triangle covers keep their Voronoi cell, numbered after the triangles.
+
+    Raises
+    ------
+    InputError
+        If no pixel is known.
     """
-    labels = voronoi_cells(known)
-    triangles, points = _dual_triangles(labels), np.argwhere(as_mask(known))
-    return paint(np.ascontiguousarray(points), triangles, labels + len(triangles), threads=False)
+    mask = as_mask(known, "known")
+    voronoi_labels = voronoi_cells(mask)
+    triangles = _dual_triangles(voronoi_labels)
+    points = np.ascontiguousarray(np.argwhere(mask))
+    background = voronoi_labels + len(triangles)
+    # These triangles can overlap, and threads would then paint them in no fixed order.
+    return paint(points, triangles, background, threads=False)
