@@ -1,5 +1,7 @@
 """Mask optimisation: exact counts, any operator, and quality on public images."""
 
+import threading
+
 import numpy as np
 import pytest
 from scipy.ndimage import distance_transform_edt
@@ -24,6 +26,7 @@ def error(image, known, operator="diffusion"):
 
 
 def both_psnrs(image, known):
+    """The PSNR from the true values, and from optimised ones."""
     stored = image.astype(float), il.optimize_values(image, known=known)
     return [il.psnr(image, il.inpaint(values, known=known)) for values in stored]
 
@@ -69,18 +72,29 @@ def test_exchange_improves_a_poor_mask_and_never_harms_a_good_one(photo, operato
     known = il.optimize_mask(photo, method="random")
     errors = [error(photo, known, operator)]
     for seed in range(1 if operator in ("eed", "exemplar") else 4):  # those two are slow
-        before, known = (
-            known,
-            il.exchange_pixels(photo, known=known, cycles=2, operator=operator, seed=seed),
-        )
+        before = known
+        known = il.exchange_pixels(photo, known=before, cycles=2, operator=operator, seed=seed)
         errors.append(error(photo, known, operator))
         assert known.sum() == before.sum()
     assert errors[-1] < 0.8 * errors[0]
     assert np.all(np.diff(errors) <= 0)
 
 
+def test_exchange_runs_a_callers_operator_on_the_callers_thread(photo):
+    threads = set()
+
+    def watched(picture, mask):
+        threads.add(threading.get_ident())
+        return nearest(picture, mask)
+
+    known = il.optimize_mask(photo, method="random")
+    il.exchange_pixels(photo, known=known, cycles=1, operator=watched)
+    assert threads == {threading.get_ident()}
+
+
 def test_dithering_skips_known_pixels_and_follows_the_density(rng):
-    ramp, known = np.tile(np.arange(100.0), (100, 1)), rng.random((100, 100)) < 0.2
+    ramp = np.tile(np.arange(100.0), (100, 1))
+    known = rng.random((100, 100)) < 0.2
     dots = dither(ramp, 2000, known=known)
     assert dots.sum() == 2000 and not np.any(dots & known)
     assert np.allclose(dots.reshape(100, 4, 25).sum((0, 2)), [125, 375, 625, 875], atol=30)
@@ -98,9 +112,8 @@ def test_kodak_quality_with_exchange(kodak):
 
 
 def test_trui_with_exchange(grey):
-    known = il.optimize_mask(grey("trui"), density=0.04, exchange_cycles=3)
-    assert error(grey("trui"), known) < 52
-    assert (
-        il.mse(grey("trui"), il.inpaint(il.optimize_values(grey("trui"), known=known), known=known))
-        <= 25
-    )
+    trui = grey("trui")
+    known = il.optimize_mask(trui, density=0.04, exchange_cycles=3)
+    assert error(trui, known) < 52
+    values = il.optimize_values(trui, known=known)
+    assert il.mse(trui, il.inpaint(values, known=known)) <= 25

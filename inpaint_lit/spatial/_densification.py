@@ -5,8 +5,8 @@
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #2676287d
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,57 +15,79 @@ from ..core._kernels import kernel
 from ..core._progress import progress
 from ..geometry._triangulation import Triangulation
 from ..geometry.voronoi import voronoi_cells
-from ._target import Target, largest, mask_of, schedule
+from ._selection import largest, mask_of, schedule
+from ._target import Target
 
 # %% auto #0
-__all__ = ['cell_errors', 'worst_of_worst_cells', 'laplacian_sample', 'densification_steps', 'densify_by_cells', 'delaunay_mask',
-           'voronoi_mask']
+__all__ = ['Cells', 'Survey', 'ROUNDS', 'GROWTH', 'cell_errors', 'worst_of_worst_cells', 'laplacian_sample',
+           'densification_steps', 'densify_by_cells', 'delaunay_mask', 'voronoi_mask']
 
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #6bcd1338
+_NO_PIXEL = -1  # the worst pixel of a cell that has no unknown one
+
+
 @kernel
-def _survey(error: Array, labels: Array, known: Array, cells: int) -> tuple[Array, Array]:
-    """The summed error and the worst unknown pixel (or -1) of each cell. Arrays are flat."""
-    sums, peaks = np.zeros(cells, np.float32), np.full(cells, -1, np.float32)
-    worst = np.full(cells, -1)
+def _survey_cells(
+    error: Array, labels: Array, known: Array, cell_count: int
+) -> tuple[Array, Array]:
+    """`cell_errors` for flat arrays."""
+    sums = np.zeros(cell_count, np.float32)
+    peaks = np.full(cell_count, -1, np.float32)  # below every squared error
+    worst = np.full(cell_count, _NO_PIXEL)
     for pixel, cell in enumerate(labels):
         sums[cell] += error[pixel]
         if error[pixel] > peaks[cell] and not known[pixel]:
-            peaks[cell], worst[cell] = error[pixel], pixel
+            peaks[cell] = error[pixel]
+            worst[cell] = pixel
     return sums, worst
 
 
 def cell_errors(error: Array, labels: Array, known: Mask) -> tuple[Array, Array]:
-    return _survey(error.ravel(), labels.ravel(), known.ravel(), int(labels.max()) + 1)
+    """The summed error of each cell, and the flat index of its worst unknown pixel."""
+    cell_count = int(labels.max()) + 1
+    return _survey_cells(error.ravel(), labels.ravel(), known.ravel(), cell_count)
 
 
 def worst_of_worst_cells(sums: Array, worst: Array, wanted: int) -> Array:
-    """The flat indices of at most `wanted` new pixels."""
-    chosen: Array = worst[worst >= 0][largest(sums[worst >= 0], wanted)]
+    """The flat indices of at most `wanted` new pixels, from the cells with the largest sums."""
+    has_pixel = worst != _NO_PIXEL
+    candidates = worst[has_pixel]
+    chosen: Array = candidates[largest(sums[has_pixel], wanted)]
     return chosen
 
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #2c74c8b1
+_LEAST_WEIGHT = np.float32(1e-3)  # gives the pixels of a flat region a chance too
+_TINY = 1e-12  # guards against dividing by zero
+
+
 def laplacian_sample(target: Target, count: int, rng: np.random.Generator) -> Array:
     """The flat indices of `count` pixels, drawn with probabilities that follow |Δf|."""
-    tickets = target.laplacian_magnitude() + np.float32(1e-3)
-    luck = target.adopt(rng.standard_exponential(target.shape, np.float32))
-    return largest(tickets / (luck + 1e-12), count)
+    weights = target.laplacian_magnitude() + _LEAST_WEIGHT
+    exponentials = target.adopt(rng.standard_exponential(target.shape, np.float32))
+    return largest(weights / (exponentials + _TINY), count)
 
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #738df6f3
+# (known, new pixels) -> labels
+Cells: TypeAlias = Callable[[Mask, Array], Array]
+# (error, labels, known) -> (sums, worst pixels)
+Survey: TypeAlias = Callable[[Array, Array, Mask], tuple[Array, Array]]
+
+
 def densification_steps(
-    target: Target,
-    first: Array,
-    sizes: list[int],
-    cells: Callable[[Mask, Array], Array],
-    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = cell_errors,
+    target: Target, first_pixels: Array, sizes: Iterable[int], cells: Cells, survey: Survey
 ) -> Iterator[Mask]:
-    """The mask, starting with the pixels `first`, as it reaches each of `sizes`."""
-    known, new, count = mask_of(target.shape, first), first, len(first)
+    """The mask as it reaches each of `sizes`. It is one array, which grows in place."""
+    known = mask_of(target.shape, first_pixels)
+    new_pixels = first_pixels
+    count = len(first_pixels)
     for size in progress(sizes, "densifying"):
         while count < size:
             error = target.rough_error(known)
-            new = worst_of_worst_cells(*look(error, cells(known, new), known), size - count)
-            known.reshape(-1)[new] = True
-            count += len(new)
+            labels = cells(known, new_pixels)
+            sums, worst = survey(error, labels, known)
+            new_pixels = worst_of_worst_cells(sums, worst, size - count)
+            known.reshape(-1)[new_pixels] = True
+            count += len(new_pixels)
         yield known
 
 
@@ -73,18 +95,32 @@ def densify_by_cells(
     target: Target,
     count: int,
     rng: np.random.Generator,
-    cells: Callable[[Mask, Array], Array],
+    cells: Cells,
     rounds: int,
     growth: float,
-    look: Callable[[Array, Array, Mask], tuple[Array, Array]] = cell_errors,
+    survey: Survey = cell_errors,
 ) -> Mask:
-    sizes = schedule(count, whole_number("rounds", rounds, 1), positive("growth", growth))
-    steps = densification_steps(target, laplacian_sample(target, sizes[0], rng), sizes, cells, look)
-    return deque(steps, maxlen=1).pop()
+    """A mask of `count` pixels: a sample of the Laplacian, densified in rounds."""
+    rounds = whole_number("rounds", rounds, 1)
+    growth = positive("growth", growth)
+    sizes = schedule(count, rounds, growth)
+    first_pixels = laplacian_sample(target, sizes[0], rng)
+    *_, final_mask = densification_steps(target, first_pixels, sizes, cells, survey)
+    return final_mask
 
 # %% ../../nbs/2_choosing_data/01_delaunay_densification.ipynb #d84a2d7e
+# The defaults. The next section shows what other values give.
+ROUNDS = 30
+GROWTH = 1.0
+
+
 def delaunay_mask(
-    target: Target, count: int, rng: np.random.Generator, *, rounds: int = 30, growth: float = 1.0
+    target: Target,
+    count: int,
+    rng: np.random.Generator,
+    *,
+    rounds: int = ROUNDS,
+    growth: float = GROWTH,
 ) -> Mask:
     """Delaunay densification: each round adds the worst pixel of each of the worst triangles.
 
@@ -97,15 +133,20 @@ def delaunay_mask(
     """
     triangulation = Triangulation(target.shape, count)
 
-    def triangles(known: Mask, new: Array) -> Array:
-        triangulation.insert(new)
+    def cells(known: Mask, new_pixels: Array) -> Array:
+        triangulation.insert(new_pixels)
         return triangulation.labels()
 
-    return densify_by_cells(target, count, rng, triangles, rounds, growth)
+    return densify_by_cells(target, count, rng, cells, rounds, growth)
 
 
 def voronoi_mask(
-    target: Target, count: int, rng: np.random.Generator, *, rounds: int = 30, growth: float = 1.0
+    target: Target,
+    count: int,
+    rng: np.random.Generator,
+    *,
+    rounds: int = ROUNDS,
+    growth: float = GROWTH,
 ) -> Mask:
     """Voronoi densification: each round adds the worst pixel of each of the worst Voronoi cells.
 
@@ -116,6 +157,8 @@ def voronoi_mask(
     growth : float
         Each round adds this many times as many pixels as the last; positive.
     """
-    return densify_by_cells(
-        target, count, rng, lambda known, new: voronoi_cells(known), rounds, growth
-    )
+
+    def cells(known: Mask, new_pixels: Array) -> Array:
+        return voronoi_cells(known)
+
+    return densify_by_cells(target, count, rng, cells, rounds, growth)

@@ -20,54 +20,110 @@ from ..core._kernels import kernel
 from ..core._masks import as_mask
 from ..core._progress import progress
 from ..core.errors import InputError
-from ._target import Target, largest, mask_of, random_mask, schedule
+from ._baselines import random_mask
+from ._selection import largest, mask_of, schedule
+from ._target import Target
 
 # %% auto #0
 __all__ = ['dither', 'analytic_mask', 'dbd_mask']
 
 # %% ../../nbs/2_choosing_data/02_dithering.ipynb #4919039d
+_THRESHOLD = 0.5  # a pixel that wants more than half a dot gets one
+
+# Floyd and Steinberg's shares of the error.
+_AHEAD = 7 / 16
+_BELOW_BEHIND = 3 / 16
+_BELOW = 5 / 16
+_BELOW_AHEAD = 1 / 16
+
+
 @kernel
 def _diffuse_errors(density: Array, known: Array, scale: float) -> Array:
-    """What each pixel wants when it is visited; it gets a dot if that is over one half."""
+    """What each pixel of `scale * density` wants when it is visited; −∞ for a known one."""
     height, width = known.shape
-    wanted, below = np.empty(known.shape), np.zeros((2, width + 2))
+    wanted = np.empty(known.shape)
+    # Errors go down by one row only, so two rows take turns. Column x is at x + 1.
+    error_rows = np.zeros((2, width + 2))
     for y in range(height):
-        ahead, carried = -1 if y % 2 else 1, 0.0
-        received, passed = below[y % 2], below[1 - y % 2]
-        passed[:] = 0
+        from_above = error_rows[y % 2]
+        to_below = error_rows[1 - y % 2]
+        to_below[:] = 0
+        from_behind = 0.0
+        backwards = y % 2 == 1
+        ahead = -1 if backwards else 1
         for step in range(width):
-            x = width - 1 - step if y % 2 else step
-            value = scale * density[y, x] + received[x + 1] + carried
+            x = width - 1 - step if backwards else step
+            value = scale * density[y, x] + from_above[x + 1] + from_behind
             wanted[y, x] = -np.inf if known[y, x] else value
-            error = value - 1 if wanted[y, x] > 0.5 else value
-            carried = error * (7 / 16)
-            passed[x + 1 - ahead] += error * (3 / 16)
-            passed[x + 1] += error * (5 / 16)
-            passed[x + 1 + ahead] += error * (1 / 16)
+            error = value - 1 if wanted[y, x] > _THRESHOLD else value
+            from_behind = error * _AHEAD
+            to_below[x + 1 - ahead] += error * _BELOW_BEHIND
+            to_below[x + 1] += error * _BELOW
+            to_below[x + 1 + ahead] += error * _BELOW_AHEAD
     return wanted
 
 # %% ../../nbs/2_choosing_data/02_dithering.ipynb #f47873b4
+# The threshold settles whatever the scale leaves, so these need not be tight. Chosen by trial.
+_MAX_PASSES = 6
+_DOTS_PER_MISS = 200  # the scale is good enough when the count is off by one dot in so many
+_MAX_SCALE_GROWTH = 2  # a pass with hardly any dots says little about the right scale
+
+
+def _dither_exactly(density: Array, count: int, known: Mask) -> Mask:
+    """Correct the scale until about `count` dots come out, and then move the threshold."""
+    scale = count / density.sum()
+    for _ in range(_MAX_PASSES):
+        wanted = _diffuse_errors(density, known, scale)
+        dots = int(np.count_nonzero(wanted > _THRESHOLD))
+        if abs(dots - count) <= count / _DOTS_PER_MISS:
+            break
+        scale *= min(count / max(dots, 1), _MAX_SCALE_GROWTH)
+    return mask_of(known.shape, largest(wanted, count))
+
+# %% ../../nbs/2_choosing_data/02_dithering.ipynb #8701046c
 def dither(density: ImageLike, count: int, *, known: ImageLike = None) -> Mask:
-    """Exactly `count` pixels, spread in proportion to the (H, W) map `density`, none in `known`."""
+    """Exactly `count` pixels, spread in proportion to the (H, W) map `density`, none in `known`.
+
+    Parameters
+    ----------
+    density : (H, W) array
+        How much each place wants pixels: not negative, and on any scale. A map that is zero
+        everywhere spreads them evenly.
+    count : int
+        The number of pixels, 0 or more.
+    known : (H, W) array or PIL image
+        True or white where a pixel is taken already.
+
+    Returns
+    -------
+    dots : (H, W) array of bool
+        True at the new pixels.
+
+    Raises
+    ------
+    InputError
+        If the map is negative or not finite, if the mask is of another size, or if fewer than
+        `count` pixels are free.
+    """
     weights = np.asarray(as_image(density, "density"), np.float64)
     taken = np.zeros(weights.shape, bool) if known is None else as_mask(known, "known")
     require_finite(weights, "density", "use zero where no pixels are wanted")
     if weights.ndim != 2 or weights.shape != taken.shape or weights.min() < 0:
         raise InputError(f"density must be a non-negative map of shape {taken.shape[:2]}")
-    if whole_number("count", count) > (free := taken.size - np.count_nonzero(taken)):
+
+    count = whole_number("count", count)
+    free = taken.size - np.count_nonzero(taken)
+    if count > free:
         raise InputError(f"count is {count}, but only {free} pixels are free")
+
     if not weights.any():
         weights = np.ones(weights.shape)
-    scale = count / weights.sum()
-    for _ in range(6):
-        wanted = _diffuse_errors(weights, taken, scale)
-        dots = int(np.count_nonzero(wanted > 0.5))
-        if abs(dots - count) <= count / 200:
-            break
-        scale *= min(count / max(dots, 1), 2)
-    return mask_of(taken.shape, largest(wanted, count))
+    return _dither_exactly(weights, count, taken)
 
 # %% ../../nbs/2_choosing_data/02_dithering.ipynb #5a48eaec
+_MAX_SIGMA = 1000  # pixels; the time and the memory of the blur grow with it
+
+
 def analytic_mask(
     target: Target, count: int, rng: np.random.Generator, *, sigma: float = 1.2, power: float = 1.0
 ) -> Mask:
@@ -80,8 +136,13 @@ def analytic_mask(
     power : float
         The exponent of the magnitude; positive. A larger one crowds the pixels at edges.
     """
-    magnitude = target.laplacian_magnitude(positive("sigma", sigma, 1000)).astype(np.float64)
-    return dither((magnitude / (magnitude.max() or 1)) ** positive("power", power), count)
+    sigma = positive("sigma", sigma, _MAX_SIGMA)
+    power = positive("power", power)
+    magnitude = target.laplacian_magnitude(sigma).astype(np.float64)
+    peak = magnitude.max()
+    if peak > 0:
+        magnitude /= peak  # so that no power overflows
+    return dither(magnitude**power, count)
 
 # %% ../../nbs/2_choosing_data/02_dithering.ipynb #e6f180fb
 def dbd_mask(target: Target, count: int, rng: np.random.Generator, *, rounds: int = 10) -> Mask:
@@ -92,8 +153,12 @@ def dbd_mask(target: Target, count: int, rng: np.random.Generator, *, rounds: in
     rounds : int
         The number of equal batches, at least 1. The first is random.
     """
-    first, *sizes = schedule(count, whole_number("rounds", rounds, 1))
-    known = random_mask(target, first, rng)
-    for size in progress(sizes, "densifying"):
-        known |= dither(target.rough_error(known), size - int(known.sum()), known=known)
+    rounds = whole_number("rounds", rounds, 1)
+    sizes = schedule(count, rounds)
+
+    known = random_mask(target, sizes[0], rng)
+    for size in progress(sizes[1:], "densifying"):
+        error = target.rough_error(known)
+        wanted = size - int(known.sum())
+        known |= dither(error, wanted, known=known)
     return known

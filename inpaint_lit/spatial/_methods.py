@@ -7,13 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from inpaint_lit.core._arrays import (
-    Mask,
-)
+from ..core._arrays import Mask
+from ._baselines import grid_mask, random_mask
 from ._densification import delaunay_mask, voronoi_mask
 from ._dithering import analytic_mask, dbd_mask
 from ._probabilistic import densified_mask, sparsified_mask
-from ._target import grid_mask, random_mask
 
 # %% auto #0
 __all__ = ['MASK_METHODS']
