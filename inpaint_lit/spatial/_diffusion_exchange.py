@@ -6,209 +6,265 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array, Mask, channels
-from ..core._kernels import inner_kernel, kernel, run_all, summing_kernel
+from ..core._kernels import inner_kernel, kernel, run_all
 from ..core._progress import progress
 from ..geometry.voronoi import voronoi_cells
 from ..operators._layout import merge, split
-from ..operators._multigrid import iterate_cycles
-from ..operators._oras import DIAGONAL, RESIDUAL, SOLUTION, local_cg
 from ._densification import cell_errors, worst_of_worst_cells
-from ._target import Target, largest
+from inpaint_lit.spatial._impulse_response import (
+    MAX_REACH,
+    WORK_SHAPE,
+    Response,
+    add_response,
+    box_around,
+    decay_lengths,
+    inner_product,
+    peak_and_energy,
+    solve_response,
+)
+from ._selection import largest
+from ._target import Target
 from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
 
 # %% auto #0
 __all__ = ['diffusion_exchange']
 
-# %% ../../nbs/library/spatial/diffusion_exchange.ipynb #97aa8fb2
-_Box = tuple[int, int, int, int]  # top, bottom, left, right
-_FARTHEST, _DECAYS = 40, 1.5
+# %% ../../nbs/library/spatial/diffusion_exchange.ipynb #6deb2d51
+_PLAIN, _FITTED = 0, 1  # the two kinds of error
+_KIND_COUNT = 2
+
+# Both are chosen by trial.
+_INPAINTING_TOLERANCE = 0.02  # grey levels
+_FITTING_TOLERANCE = 3e-3  # the relative fall in MSE at which fitting stops
 
 
-@inner_kernel
-def _extent(decay: Array, y: int, x: int, dy: int, dx: int) -> int:
-    """How far the window of (y, x) reaches in one direction."""
-    distance, longest, (height, width) = 0, 0.0, decay.shape
-    while distance < min(3 + _DECAYS * longest, _FARTHEST):
-        row, column = y + (distance + 1) * dy, x + (distance + 1) * dx
-        if not (0 <= row < height and 0 <= column < width):
-            break
-        distance += 1
-        longest = max(longest, decay[row, column])
-    return distance
+class _State(NamedTuple):
+    """A mask, and all that is needed to judge a move. Moves change `known` and `errors`."""
+
+    image: Array  # (C, H, W)
+    known: Mask
+    errors: Array  # (2, C, H, W): u − f for each kind of error and each channel
+    decay: Array  # (H, W): the decay lengths, which size the boxes
 
 
-@inner_kernel
-def _box(decay: Array, y: int, x: int) -> _Box:
-    top, bottom = y - _extent(decay, y, x, -1, 0), y + 1 + _extent(decay, y, x, 1, 0)
-    return top, bottom, x - _extent(decay, y, x, 0, -1), x + 1 + _extent(decay, y, x, 0, 1)
+def _reconstruct(image: Array, known: Mask, guess: Array) -> _State:
+    """The state of a mask, from whole inpaintings. Fitting starts from the image `guess`."""
+    width = known.shape[1]
+    matrix = InpaintingMatrix(known)
+    errors = np.empty((_KIND_COUNT, *image.shape), np.float32)
+    for c, plane in enumerate(image):
+        inpainted = matrix.forward(plane[known], _INPAINTING_TOLERANCE)
+        errors[_PLAIN, c] = merge(inpainted, width) - plane
 
-
-@inner_kernel
-def _echo(known: Array, box: _Box, y: int, x: int, work: Array) -> None:
-    """Leave the echo of the unknown pixel (y, x) in `work`."""
-    (top, bottom, left, right), (height, width) = box, known.shape
-    stride = right - left + 1
-    for row in range(top, bottom):
-        at, degree = (row - top + 1) * stride, np.float32(2 + (row > 0) + (row < height - 1))
-        centre, r, marks = work[DIAGONAL, at:], work[RESIDUAL, at:], known[row, left:right]
-        for i in range(len(marks)):
-            centre[i], r[i] = np.float32(0) if marks[i] else degree, 0
-        centre[stride - 1] = r[stride - 1] = 0
-        centre[0] -= left == 0 and not marks[0]
-        centre[stride - 2] -= right == width and not marks[stride - 2]
-    work[RESIDUAL, (y - top + 1) * stride + x - left] = 1
-    local_cg(work, bottom - top, stride, 0.2 / ((bottom - top) * stride))
+        residual, _, _ = solve_cgnr(matrix, split(plane), guess[c][known], _FITTING_TOLERANCE)
+        errors[_FITTED, c] = -merge(residual, width)  # the residual is f − u
+    return _State(image, known, errors, decay_lengths(known, matrix.grids))
 
 # %% ../../nbs/library/spatial/diffusion_exchange.ipynb #e0ab71e1
-@summing_kernel
-def _inner_products(errors: Array, box: _Box, work: Array, products: Array) -> float:
-    """Write each plane's product with the echo into `products`; return the echo's with itself."""
-    top, bottom, left, right = box
-    echo, stride = work[SOLUTION], right - left + 1
-    for plane in range(len(errors)):
-        total = np.float32(0)
-        for y in range(top, bottom):
-            row, line = errors[plane, y, left:right], echo[(y - top + 1) * stride :]
-            for i in range(len(row)):
-                total += row[i] * line[i]
-        products[plane] = total
-    inside, energy = echo[stride : (bottom - top + 1) * stride], np.float32(0)
-    for i in range(len(inside)):
-        energy += inside[i] * inside[i]
-    return float(energy)
-
-
 @inner_kernel
-def _add_echo(errors: Array, box: _Box, work: Array, amounts: Array) -> None:
-    top, bottom, left, right = box
-    for plane in range(len(errors)):
-        for y in range(top, bottom):
-            row = errors[plane, y, left:right]
-            line, amount = work[SOLUTION, (y - top + 1) * (len(row) + 1) :], amounts[plane]
-            for i in range(len(row)):
-                row[i] += amount * line[i]
-
-
-@inner_kernel
-def _gain(errors: Array, box: _Box, y: int, x: int, work: Array, share: float, t: Array) -> float:
-    """What adding (y, x) would gain, given its echo. `t` receives the amount for each plane."""
-    energy, gain = _inner_products(errors, box, work, t), 0.0
-    peak = work[SOLUTION, (y - box[0] + 1) * (box[3] - box[2] + 1) + x - box[2]]
-    for plane in range(len(errors)):
-        product, plain = t[plane], plane < len(errors) // 2
-        t[plane] = -errors[plane, y, x] / peak if plain else -product / energy
-        gain -= (share if plain else 1) * t[plane] * (2 * product + t[plane] * energy)
+def _gain_of_adding(
+    errors: Array, response: Response, plain_weight: float, amounts: Array
+) -> float:
+    """The fall in weighted squared error if the response's pixel became known."""
+    peak, energy = peak_and_energy(response)
+    gain = 0.0
+    for kind in range(_KIND_COUNT):
+        for c in range(errors.shape[1]):
+            error = errors[kind, c]
+            product = inner_product(error, response)
+            if kind == _PLAIN:
+                amounts[kind, c] = -error[response.y, response.x] / peak
+                weight = plain_weight
+            else:
+                amounts[kind, c] = -product / energy
+                weight = 1.0
+            t = amounts[kind, c]
+            gain -= weight * t * (2 * product + t * energy)
     return gain
 
-# %% ../../nbs/library/spatial/diffusion_exchange.ipynb #6cf74c06
+
 @inner_kernel
-def _sources(f: Array, errors: Array, y: int, x: int, t: Array) -> None:
-    """Write -(Lu) at (y, x) into `t`, for each plane."""
-    for plane in range(len(errors)):
-        image, error, t[plane] = f[plane % len(f)], errors[plane], 0
-        for row, column in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
-            if 0 <= row < f.shape[1] and 0 <= column < f.shape[2]:
-                t[plane] += image[row, column] + error[row, column] - image[y, x] - error[y, x]
+def _amounts_for_removing(image: Array, errors: Array, y: int, x: int, amounts: Array) -> None:
+    """Write −Lu at (y, x), the Laplacian of each reconstruction u = f + e, into `amounts`."""
+    channel_count, height, width = image.shape
+    for kind in range(_KIND_COUNT):
+        for c in range(channel_count):
+            f = image[c]
+            e = errors[kind, c]
+            laplacian = np.float32(0)
+            for row, column in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
+                if 0 <= row < height and 0 <= column < width:
+                    laplacian += f[row, column] + e[row, column] - f[y, x] - e[y, x]
+            amounts[kind, c] = laplacian
+
+
+@inner_kernel
+def _update_errors(errors: Array, response: Response, amounts: Array) -> None:
+    """Add its amount of the response to each plane of errors."""
+    for kind in range(_KIND_COUNT):
+        for c in range(errors.shape[1]):
+            add_response(errors[kind, c], amounts[kind, c], response)
+
+# %% ../../nbs/library/spatial/diffusion_exchange.ipynb #6cf74c06
+_MAX_STEP = 2  # pixels along each axis; less than any box reaches, so a step stays in its box
 
 
 @kernel
-def _move(
-    f: Array, errors: Array, known: Array, decay: Array, share: float, moves: Array, worth: Array
+def _move_pixels(
+    state: _State, pixels: Array, goals: Array, plain_weight: float, worth: Array
 ) -> None:
-    """Each row of `moves` is a pixel and its goals (-1 for none). Record each pixel's worth."""
-    size, width = (2 * _FARTHEST + 3) * (2 * _FARTHEST + 2), known.shape[1]
-    best_work, work = np.zeros((5, size), np.float32), np.zeros((5, size), np.float32)
-    best_t, t = np.zeros(len(errors), np.float32), np.zeros(len(errors), np.float32)
-    for move in moves:
-        y, x = divmod(move[0], width)
-        home, known[y, x] = _box(decay, y, x), False
-        _echo(known, home, y, x, best_work)
-        _sources(f, errors, y, x, t)
-        _add_echo(errors, home, best_work, t)
-        best = _gain(errors, home, y, x, best_work, share, best_t), y, x, home
-        for goal in move[1:]:
-            row, column = divmod(goal, width)
-            if goal < 0 or goal == move[0] or known[row, column]:
+    """Move each of `pixels` to the best place in its row of `goals`, and record its worth there."""
+    image, known, errors, decay = state
+    width = known.shape[1]
+    # One set of buffers holds the best place so far, and the spare set the place being tried.
+    best_work = np.zeros(WORK_SHAPE, np.float32)
+    spare_work = np.zeros(WORK_SHAPE, np.float32)
+    best_amounts = np.zeros(errors.shape[:2], np.float32)
+    spare_amounts = np.zeros(errors.shape[:2], np.float32)
+
+    for n in range(len(pixels)):
+        # Take the pixel out.
+        y, x = divmod(pixels[n], width)
+        known[y, x] = False
+        old_box = box_around(decay, y, x)
+        best = Response(y, x, old_box, best_work)
+        solve_response(best, known)
+        _amounts_for_removing(image, errors, y, x, spare_amounts)
+        _update_errors(errors, best, spare_amounts)
+
+        # Let its old place compete with the goals.
+        best_gain = _gain_of_adding(errors, best, plain_weight, best_amounts)
+        for goal in goals[n]:
+            goal_y, goal_x = divmod(goal, width)
+            if goal == pixels[n] or known[goal_y, goal_x]:
                 continue
-            box = home if max(abs(row - y), abs(column - x)) <= 2 else _box(decay, row, column)
-            _echo(known, box, row, column, work)
-            gain = _gain(errors, box, row, column, work, share, t)
-            if gain > best[0]:
-                best, best_work, work, best_t, t = (
-                    (gain, row, column, box),
-                    work,
-                    best_work,
-                    t,
-                    best_t,
-                )
-        gain, y, x, box = best
-        _add_echo(errors, box, best_work, best_t)
-        known[y, x], worth[y, x] = True, gain
+            is_close = max(abs(goal_y - y), abs(goal_x - x)) <= _MAX_STEP
+            box = old_box if is_close else box_around(decay, goal_y, goal_x)
+            rival = Response(goal_y, goal_x, box, spare_work)
+            solve_response(rival, known)
+            gain = _gain_of_adding(errors, rival, plain_weight, spare_amounts)
+            if gain > best_gain:
+                best = rival
+                best_gain = gain
+                best_work, spare_work = spare_work, best_work
+                best_amounts, spare_amounts = spare_amounts, best_amounts
+
+        # Put it back at the best place.
+        _update_errors(errors, best, best_amounts)
+        known[best.y, best.x] = True
+        worth[best.y, best.x] = best_gain
 
 # %% ../../nbs/library/spatial/diffusion_exchange.ipynb #2a05f5ea
-_TILE = 2 * _FARTHEST + 8
-_STEPS = np.array([(y, x) for y in range(-2, 3) for x in range(-2, 3) if y or x])
-_ODDS = 1 / (_STEPS**2).sum(axis=1) ** 1.5
+_TILE = 2 * MAX_REACH + 8  # boxes that reach into a tile from both sides do not meet
+_COLOURS = 4  # a pattern of 2×2 tiles
+
+# Both are chosen by trial.
+_STEPS_PER_PIXEL = 4
+_STEP_FALLOFF = 1.5  # a step's odds fall with this power of its squared length
 
 
-def _cycle(
-    f: Array, errors: Array, known: Mask, decay: Array, share: float, rng: np.random.Generator
-) -> None:
-    worth = np.zeros(known.shape, np.float32)
-    state, pixels = (f, errors, known, decay, share), rng.permutation(np.flatnonzero(known))
-    y, x = np.divmod(pixels, known.shape[1])
-    steps = _STEPS[rng.choice(len(_STEPS), (len(pixels), 4), p=_ODDS / _ODDS.sum())]
-    near = y[:, None] + steps[..., 0], x[:, None] + steps[..., 1]
-    moves = np.column_stack([pixels, np.ravel_multi_index(near, known.shape, mode="clip")])
-    for colour in range(4):
-        chosen = np.flatnonzero(y // _TILE % 2 * 2 + x // _TILE % 2 == colour)
-        tiles = (y // _TILE * known.shape[1] + x // _TILE)[chosen]
-        order = np.argsort(tiles, kind="stable")
-        parts = np.split(moves[chosen[order]], np.flatnonzero(np.diff(tiles[order])) + 1)
-        run_all(_move, [(*state, part, worth) for part in parts])
+def _nearby_goals(pixels: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """A row of random goals for each pixel, each a small step away."""
+    offsets = range(-_MAX_STEP, _MAX_STEP + 1)
+    steps = np.array([(dy, dx) for dy in offsets for dx in offsets if (dy, dx) != (0, 0)])
+    dy, dx = steps.T
+    odds = 1 / (dy**2 + dx**2) ** _STEP_FALLOFF
+    drawn = rng.choice(len(steps), (len(pixels), _STEPS_PER_PIXEL), p=odds / odds.sum())
 
-    pixels, jumps = np.flatnonzero(known), math.ceil(len(pixels) / 10)
-    sources = pixels[largest(-worth.flat[pixels], jumps)]
-    need = (errors[len(f) :] ** 2).sum(axis=0) * rng.random(known.shape, np.float32)
-    goals = worst_of_worst_cells(*cell_errors(need, voronoi_cells(known), known), 2 * jumps)
-    moves = np.column_stack([sources, rng.choice(goals, (jumps, 3))])
-    for first in range(0, jumps, 1000):
-        _move(*state, moves[first : first + 1000], worth)
+    y, x = np.divmod(pixels, shape[1])
+    goal_y = y[:, None] + dy[drawn]
+    goal_x = x[:, None] + dx[drawn]
+    goals: Array = np.ravel_multi_index((goal_y, goal_x), shape, mode="clip")
+    return goals
+
+
+def _tiles_of_colour(pixels: Array, width: int, colour: int) -> list[Array]:
+    """For each tile of this colour, the indices into `pixels` of those that lie in it."""
+    y, x = np.divmod(pixels, width)
+    tile_y, tile_x = y // _TILE, x // _TILE
+    colours = 2 * (tile_y % 2) + (tile_x % 2)
+    tiles = tile_y * width + tile_x  # a different number for each tile
+
+    members = np.flatnonzero(colours == colour)
+    members = members[np.argsort(tiles[members], kind="stable")]
+    tile_starts = np.flatnonzero(np.diff(tiles[members])) + 1
+    return np.split(members, tile_starts)
+
+
+def _try_steps(state: _State, plain_weight: float, rng: np.random.Generator) -> Array:
+    """Let every known pixel try some small steps. Return the (H, W) map of their worth."""
+    shape = state.known.shape
+    pixels = rng.permutation(np.flatnonzero(state.known))
+    goals = _nearby_goals(pixels, shape, rng)
+    worth = np.zeros(shape, np.float32)
+    for colour in range(_COLOURS):
+        tiles = _tiles_of_colour(pixels, shape[1], colour)
+        tasks = [(state, pixels[tile], goals[tile], plain_weight, worth) for tile in tiles]
+        run_all(_move_pixels, tasks)
+    return worth
+
+# %% ../../nbs/library/spatial/diffusion_exchange.ipynb #3a3cdcc7
+# These three are chosen by trial.
+_PIXELS_PER_JUMP = 10  # one known pixel in so many tries to jump
+_PLACES_PER_JUMP = 2  # the pool of worst places is so many times as large as the number of jumps
+_GOALS_PER_JUMP = 3  # drawn from that pool
+
+_JUMPS_PER_CALL = 1000  # Ctrl-C is noticed only between calls of a kernel
+
+
+def _try_jumps(state: _State, worth: Array, plain_weight: float, rng: np.random.Generator) -> None:
+    """Let the known pixels that are worth least try some of the worst places."""
+    known = state.known
+    pixels = np.flatnonzero(known)
+    jumps = math.ceil(len(pixels) / _PIXELS_PER_JUMP)
+    least_worth = pixels[largest(-worth.flat[pixels], jumps)]
+
+    # The random factor keeps every cycle from offering the same places.
+    error = (state.errors[_FITTED] ** 2).sum(axis=0)
+    error *= rng.random(known.shape, np.float32)
+    sums, worst = cell_errors(error, voronoi_cells(known), known)
+    places = worst_of_worst_cells(sums, worst, _PLACES_PER_JUMP * jumps)
+    goals = rng.choice(places, (jumps, _GOALS_PER_JUMP))
+
+    for first in range(0, jumps, _JUMPS_PER_CALL):
+        batch = slice(first, first + _JUMPS_PER_CALL)
+        _move_pixels(state, least_worth[batch], goals[batch], plain_weight, worth)
 
 # %% ../../nbs/library/spatial/diffusion_exchange.ipynb #a6b3e412
-def _survey(f: Array, known: Mask, values: Array) -> tuple[Array, Array]:
-    """The error planes and the decay lengths of a mask. `values` is the start for refitting."""
-    B, errors = InpaintingMatrix(known), np.empty((2 * len(f), *known.shape), np.float32)
-    for c, plane in enumerate(f):
-        errors[c] = merge(B.forward(plane[known], 0.02), known.shape[1]) - plane
-        errors[len(f) + c] = -merge(
-            solve_cgnr(B, split(plane), values[c][known], 3e-3)[0], known.shape[1]
-        )
-    ones = split(np.ones(known.shape))
-    time = np.zeros_like(ones)
-    iterate_cycles(B.grids, time, ones, 0.1 * known.size / len(B.at))
-    return errors, np.sqrt(np.maximum(merge(time, known.shape[1]), 0))
+# Both are chosen by trial.
+_FIRST_PLAIN_WEIGHT = 0.15  # the fitted error has the weight 1
+_PLAIN_WEIGHT_GROWTH = 3
+
+
+def _summed_errors(state: _State) -> Array:
+    """The summed squared error of each kind."""
+    squares = np.square(state.errors).reshape(_KIND_COUNT, -1)
+    sums: Array = squares.sum(axis=1, dtype=np.float64)
+    return sums
 
 
 def diffusion_exchange(target: Target, known: Mask, cycles: int, rng: np.random.Generator) -> Mask:
     """Pixel exchange for diffusion, judged with refitted values."""
-    f, share = np.ascontiguousarray(np.moveaxis(channels(target.image), 2, 0)), 0.15
+    image = np.ascontiguousarray(np.moveaxis(channels(target.image), 2, 0))
+    state = _reconstruct(image, known, guess=image)
+    plain_limit = _summed_errors(state)[_PLAIN]
+    plain_weight = _FIRST_PLAIN_WEIGHT
 
-    def totals(errors: Array) -> Array:
-        return np.square(errors).reshape(2, -1).sum(axis=1, dtype=np.float64)  # type: ignore[no-any-return]
-
-    errors, decay = _survey(f, known, f)
-    limit = totals(errors)[0]
     for _ in progress(range(cycles), "exchanging"):
-        trial, moved = known.copy(), errors.copy()
-        _cycle(f, moved, trial, decay, share, rng)
-        new_errors, new_decay = _survey(f, trial, f + moved[len(f) :])
-        if totals(new_errors)[0] > limit:
-            share *= 3
-        elif (totals(new_errors) - totals(errors)) @ (share, 1) < 0:
-            known, errors, decay = trial, new_errors, new_decay
-    return known
+        trial = _State(image, state.known.copy(), state.errors.copy(), state.decay)
+        worth = _try_steps(trial, plain_weight, rng)
+        _try_jumps(trial, worth, plain_weight, rng)
+        trial = _reconstruct(image, trial.known, guess=image + trial.errors[_FITTED])
+
+        sums = _summed_errors(trial)
+        change = sums - _summed_errors(state)
+        if sums[_PLAIN] > plain_limit:
+            plain_weight *= _PLAIN_WEIGHT_GROWTH
+        elif plain_weight * change[_PLAIN] + change[_FITTED] < 0:
+            state = trial
+    return state.known
