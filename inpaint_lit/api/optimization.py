@@ -30,8 +30,8 @@ from ..core.errors import InputError
 from ..gpu._device import device_image, device_mask
 from ..operators.protocol import Operator
 from ..spatial._diffusion_exchange import diffusion_exchange
+from ..spatial._exchange import windowed_exchange
 from ..spatial._methods import MASK_METHODS
-from ..spatial._probabilistic import windowed_exchange
 from ..spatial._target import Target
 from ..tonal._solvers import fit_on
 from ..tonal.fitting import fit_values

@@ -18,7 +18,7 @@ from ..core._progress import progress
 from ..entropy._mask_coders import code_mask
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
 from ..entropy._values import code_levels
-from ..spatial._target import largest, mask_of
+from ..spatial._selection import largest, mask_of
 
 # %% auto #0
 __all__ = ['denoise', 'ridges', 'edge_map', 'EdgeCodec']
