@@ -22,7 +22,7 @@ from ..core._kernels import in_bands, inner_kernel
 from ..core._masks import known_values
 from ..operators._layout import positions, zero_grid
 from ..operators._multigrid import Multigrid, iterate_cycles
-from ..operators._registry import as_operator
+from ..operators._registry import as_operator, is_built_in
 from ..operators.protocol import Operator
 
 # %% auto #0
@@ -88,8 +88,8 @@ class Target:
         self.size = math.prod(self.shape)
         self.name = operator  # as it was given: a name, or the caller's function
         self.operator = as_operator(operator)
-        # A caller's own function need not be safe to run on two threads.
-        self.thread_safe = not callable(operator)
+        # A caller's own function, registered or not, need not be safe to run on two threads.
+        self.thread_safe = is_built_in(operator)
         # The last reconstruction of `rough_error`, from which the next one starts.
         self.latest: Array | None = None
 
