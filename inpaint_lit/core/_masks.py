@@ -7,33 +7,49 @@ from __future__ import annotations
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    ImageLike,
-    Mask,
-    as_image,
-    channels,
-    require_finite,
-    white,
-)
+from ._arrays import Array, Image, ImageLike, Mask, channels, white
+from ._checks import as_image, require_finite
 from .errors import InputError
 
 # %% auto #0
 __all__ = ['as_mask', 'known_pixels', 'known_values']
 
 # %% ../../nbs/library/core/masks.ipynb #1d823394
+# Of white. Tones that are closer count as one tone with noise; a judgement, not a measurement.
+_LEAST_CONTRAST = 1 / 8
+
+
+def _has_contrast(plane: Array) -> bool:
+    """Whether some pixel is at most half as bright as another."""
+    return bool(plane.min() <= plane.max() / 2)
+
+
 def _marked_plane(picture: Image) -> Array:
+    """The (H, W) plane in which the marks stand out."""
     planes = channels(picture)
-    if planes.shape[2] in (2, 4):
-        planes, alpha = planes[..., :-1], planes[..., -1]
-        if alpha.min() <= alpha.max() / 2:  # paint on a transparent layer, in any colour
+    has_alpha = planes.shape[2] in (2, 4)
+    if has_alpha:
+        alpha = planes[..., -1]
+        if _has_contrast(alpha):  # paint on a transparent layer, in any colour
             return alpha
+        planes = planes[..., :-1]
     brightest: Array = planes.max(axis=2)
-    if brightest.min() <= brightest.max() / 2:
+    if _has_contrast(brightest):
         return brightest
     darkest: Array = planes.min(axis=2)  # colour beside white differs only here
     return darkest
+
+
+def _threshold(plane: Array) -> float:
+    """The value above which a pixel of `plane` is marked."""
+    low = float(plane.min())
+    high = float(plane.max())
+    peak = white(plane)
+    if high - low >= _LEAST_CONTRAST * peak:  # two tones
+        return (low + high) / 2
+    if low <= 0 or low == high == 1:  # 0/1, or small labels
+        return high / 2 if plane.dtype.kind == "f" else 0
+    return peak / 2  # a single tone, give or take noise
 
 
 def as_mask(mask: ImageLike, what: str = "mask") -> Mask:
@@ -43,12 +59,7 @@ def as_mask(mask: ImageLike, what: str = "mask") -> Mask:
         return picture
     require_finite(picture, what, "a mask holds two tones, such as 0 and 1")
     plane = _marked_plane(picture)
-    low, high, peak = float(plane.min()), float(plane.max()), white(plane)
-    if high - low >= peak / 8:
-        return plane > (low + high) / 2
-    if low <= 0 or low == high == 1:  # 0/1, or small labels
-        return plane > (0 if plane.dtype.kind in "bui" else high / 2)
-    return plane > peak / 2  # a single tone, give or take noise
+    return plane > _threshold(plane)
 
 # %% ../../nbs/library/core/masks.ipynb #46a78818
 def known_pixels(image: Image, known: ImageLike = None, holes: ImageLike = None) -> Mask:
@@ -60,9 +71,11 @@ def known_pixels(image: Image, known: ImageLike = None, holes: ImageLike = None)
     elif holes is not None:
         mask = ~as_mask(holes, "holes")
     elif image.dtype.kind == "f":
-        mask = np.asarray(~np.isnan(channels(image)).any(axis=2))
+        has_nan = np.isnan(channels(image)).any(axis=2)
+        mask = np.asarray(~has_nan)
     else:
         raise InputError("say which pixels to fill, with holes= or known=")
+
     if mask.shape != image.shape[:2]:
         raise InputError(
             f"the mask has shape {mask.shape} but the image {image.shape}; "
@@ -72,11 +85,12 @@ def known_pixels(image: Image, known: ImageLike = None, holes: ImageLike = None)
         raise InputError(
             f"no known pixel: all {mask.size} are holes; were known and holes swapped?"
         )
-    return np.require(mask, requirements=["C", "W"])
+    return np.require(mask, requirements=["C_CONTIGUOUS", "WRITEABLE"])
 
 
 def known_values(image: Image, known: Mask) -> Array:
     """The (K, C) values of the known pixels, in reading order."""
-    values = image.reshape(known.size, -1).take(np.flatnonzero(known), axis=0)
+    pixels = image.reshape(known.size, -1)
+    values = pixels.take(np.flatnonzero(known), axis=0)
     require_finite(values, "the known pixels", "mark those pixels as holes")
     return values

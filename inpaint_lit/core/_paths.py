@@ -20,28 +20,31 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def as_path(path: PathLike) -> Path:
+    """`path` as a `Path`; this catches a call that puts the image first."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the first argument must be a path, not {type(path).__name__}")
     return Path(path)
 
-# %% ../../nbs/library/core/paths.ipynb #ff8e89b6
+
 def make_folder(folder: Path) -> None:
+    """Create `folder` and its parents, unless they exist."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {folder}: {error.strerror}; choose another") from error
 
-
+# %% ../../nbs/library/core/paths.ipynb #ff8e89b6
 def write_atomically(path: Path, data: bytes) -> None:
+    """Write `data` to `path`, whole or not at all."""
     target = path.resolve()  # write through a symbolic link, as open() would
     temporary = target.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        file = temporary.open("xb")
+        file = temporary.open("xb")  # fails if the name is taken, so what we delete is ours
         try:
             with file:
                 file.write(data)
             if target.is_file():
-                temporary.chmod(target.stat().st_mode)
+                temporary.chmod(target.stat().st_mode)  # keep the old file's permissions
             temporary.replace(target)
         finally:
             temporary.unlink(missing_ok=True)

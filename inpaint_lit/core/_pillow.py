@@ -19,29 +19,36 @@ from ._arrays import Image
 __all__ = ['ORIENTATION_TAG', 'upright', 'from_pillow', 'without_size_limit']
 
 # %% ../../nbs/library/core/pillow.ipynb #23515358
+# Fixed by the EXIF standard: the tag, and the steps that each of its values asks for.
 ORIENTATION_TAG = 274
+_TRANSPOSE = (5, 6, 7, 8)
+_FLIP_LEFT_RIGHT = (2, 3, 6, 7)
+_FLIP_UP_DOWN = (3, 4, 7, 8)
+
+_GREY_MODES = ("1", "L", "LA", "La")  # Pillow's names, for up to 8 bits
 
 
 def upright(image: Image, orientation: object) -> Image:
     """Apply an EXIF orientation, 1 to 8; anything else means upright."""
-    if orientation in (5, 6, 7, 8):
+    if orientation in _TRANSPOSE:
         image = image.swapaxes(0, 1)
-    if orientation in (2, 3, 6, 7):
+    if orientation in _FLIP_LEFT_RIGHT:
         image = image[:, ::-1]
-    if orientation in (3, 4, 7, 8):
+    if orientation in _FLIP_UP_DOWN:
         image = image[::-1]
     return image
 
 
-def _inks_to_rgb(picture: PIL.Image.Image) -> PIL.Image.Image:
-    if profile := picture.info.get("icc_profile"):
+def _cmyk_to_rgb(picture: PIL.Image.Image) -> PIL.Image.Image:
+    """Convert by the picture's colour profile, or without a usable one by Pillow's formula."""
+    profile = picture.info.get("icc_profile")
+    if profile:
         from PIL import ImageCms
 
         with suppress(ImageCms.PyCMSError):  # viewers, too, ignore a broken profile
+            printer = io.BytesIO(profile)
             screen = ImageCms.createProfile("sRGB")
-            shown = ImageCms.profileToProfile(
-                picture, io.BytesIO(profile), screen, outputMode="RGB"
-            )
+            shown = ImageCms.profileToProfile(picture, printer, screen, outputMode="RGB")
             return shown or picture
     return picture.convert("RGB")
 
@@ -50,11 +57,14 @@ def from_pillow(picture: PIL.Image.Image) -> Image:
     """Grey or RGB, with alpha if there is any transparency."""
     picture.load()  # a TIFF rotates itself on loading, and drops the tag
     orientation = picture.getexif().get(ORIENTATION_TAG)
+    is_deep = picture.mode.startswith(("I", "F"))  # integer or float grey, which stays as it is
     if picture.mode == "CMYK":
-        picture = _inks_to_rgb(picture)
-    elif picture.mode[0] not in "IF":
-        base = "L" if picture.mode in ("1", "L", "LA", "La") else "RGB"
-        picture = picture.convert(base + "A" * picture.has_transparency_data)
+        picture = _cmyk_to_rgb(picture)
+    elif not is_deep:
+        mode = "L" if picture.mode in _GREY_MODES else "RGB"
+        if picture.has_transparency_data:
+            mode += "A"
+        picture = picture.convert(mode)
     return upright(np.array(picture), orientation)
 
 # %% ../../nbs/library/core/pillow.ipynb #f062739b
@@ -65,7 +75,8 @@ _limit_lock = threading.Lock()
 def without_size_limit() -> Iterator[None]:
     """Suspend Pillow's own guard against huge pictures."""
     with _limit_lock:
-        limit, PIL.Image.MAX_IMAGE_PIXELS = PIL.Image.MAX_IMAGE_PIXELS, None
+        limit = PIL.Image.MAX_IMAGE_PIXELS
+        PIL.Image.MAX_IMAGE_PIXELS = None
         try:
             yield
         finally:

@@ -18,6 +18,9 @@ __all__ = ['silence', 'as_helper', 'progress', 'interruptible']
 
 # %% ../../nbs/library/core/progress.ipynb #faffb5de
 _T = TypeVar("_T")
+_BAR_DELAY = 1  # seconds; a shorter call would only make its bar flicker
+
+# Each thread has its own value of these two.
 _silent = ContextVar("_silent", default=False)
 _abandoned: ContextVar[threading.Event | None] = ContextVar("_abandoned", default=None)
 
@@ -42,22 +45,30 @@ def as_helper(abandoned: threading.Event, task: Callable[..., _T], *arguments: o
         _abandoned.reset(token)
 
 
+def _somebody_watches() -> bool:
+    """Whether we run in a notebook or a terminal."""
+    in_notebook = "ipykernel" in sys.modules
+    return in_notebook or bool(sys.stderr and sys.stderr.isatty())
+
+
 def progress(steps: Iterable[_T], label: str) -> Iterator[_T]:
     """Iterate with a bar if somebody is watching. Of nested loops, the outermost has it."""
-    watched = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
-    abandoned = _abandoned.get()
-    if watched and not (_silent.get() or abandoned):
+    abandoned = _abandoned.get()  # None, unless we work for another thread
+    if _somebody_watches() and not _silent.get() and abandoned is None:
         from tqdm import tqdm
 
-        with tqdm(steps, desc=label, delay=1, leave=False) as bar, silence():
+        with tqdm(steps, desc=label, delay=_BAR_DELAY, leave=False) as bar, silence():
             yield from bar
         return
     for step in steps:
-        if abandoned and abandoned.is_set():  # Ctrl-C reaches only the main thread
+        if abandoned is not None and abandoned.is_set():  # Ctrl-C reaches only the main thread
             raise KeyboardInterrupt
         yield step
 
 # %% ../../nbs/library/core/progress.ipynb #887ebeed
+_LONGEST_WAIT = 0.2  # seconds; on some systems Ctrl-C is noticed only when a wait ends
+
+
 def interruptible(work: Callable[[], _T]) -> _T:
     """The result of `work()`. After Ctrl-C the work is abandoned, and ends unobserved."""
     outcome: Future[_T] = Future()
@@ -70,5 +81,5 @@ def interruptible(work: Callable[[], _T]) -> _T:
 
     threading.Thread(target=run, daemon=True).start()
     while not outcome.done():
-        wait([outcome], timeout=0.2)
+        wait([outcome], timeout=_LONGEST_WAIT)
     return outcome.result()

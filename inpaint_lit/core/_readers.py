@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import struct
 import zlib
@@ -13,8 +14,10 @@ from typing import BinaryIO
 
 import numpy as np
 import PIL.Image
+import PIL.ImageFile
 
-from ._arrays import Image, check_size
+from ._arrays import Image
+from ._checks import check_size
 from ._pillow import ORIENTATION_TAG, from_pillow, upright, without_size_limit
 
 # %% auto #0
@@ -22,97 +25,140 @@ __all__ = ['read_pixels']
 
 # %% ../../nbs/library/core/readers.ipynb #83d47242
 def _read_npy(file: BinaryIO, max_pixels: int) -> Image:
-    npy = np.lib.format
-    first_version = npy.read_magic(file) == (1, 0)
-    shape = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(file)[0]
+    """The array of a NumPy file, as it is."""
+    version = np.lib.format.read_magic(file)
+    if version == (1, 0):
+        shape, _, _ = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, _ = np.lib.format.read_array_header_2_0(file)
     if len(shape) not in (2, 3):
         raise ValueError(f"an array of shape {shape} is no image")
-    check_size(shape[0], shape[1], max_pixels)
+    height, width = shape[:2]
+    check_size(height, width, max_pixels)
     file.seek(0)
     image: Image = np.load(file, allow_pickle=False)
     return image
 
 # %% ../../nbs/library/core/readers.ipynb #e10ed4ab
+# All fixed by the file format.
+_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_PNG_SIZE = struct.Struct(">16xII")  # after the signature and a chunk's head: width, height
+_CHUNK_HEAD = struct.Struct(">I4s")  # length of the body, kind
+_CHECKSUM_BYTES = 4
+_PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
+
+
 def _read_png(file: BinaryIO, max_pixels: int) -> Image:
+    """The pixels of a PNG, in 8 or 16 bits."""
     import imagecodecs
 
-    width, height = struct.unpack(">II", file.read(24)[16:])
+    width, height = _PNG_SIZE.unpack(file.read(_PNG_SIZE.size))
     check_size(height, width, max_pixels)
-    file.seek(0)
-    parts, exif, kind = [file.read(8)], PIL.Image.Exif(), b""
+
+    file.seek(len(_PNG_SIGNATURE))
+    kept = [_PNG_SIGNATURE]
+    exif = PIL.Image.Exif()
+    kind = b""
     while kind != b"IEND":
-        head = file.read(8)
-        length, kind = struct.unpack(">I4s", head)
-        body, checksum = file.read(length), file.read(4)
+        head = file.read(_CHUNK_HEAD.size)
+        length, kind = _CHUNK_HEAD.unpack(head)
+        body = file.read(length)
+        checksum = file.read(_CHECKSUM_BYTES)
         if kind == b"eXIf":
             exif.load(body)
-        elif kind in (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND"):
-            if zlib.crc32(kind + body).to_bytes(4, "big") != checksum:
+        elif kind in _PIXEL_CHUNKS:
+            if zlib.crc32(kind + body).to_bytes(_CHECKSUM_BYTES, "big") != checksum:
                 raise ValueError(f"its {kind.decode()} chunk is damaged or cut short")
-            parts += [head, body, checksum]
-    return upright(imagecodecs.png_decode(b"".join(parts)), exif.get(ORIENTATION_TAG))
+            kept += [head, body, checksum]
+    image = imagecodecs.png_decode(b"".join(kept))
+    return upright(image, exif.get(ORIENTATION_TAG))
+
+# %% ../../nbs/library/core/readers.ipynb #dfaed600
+_NETPBM_AS_TEXT = (b"P2", b"P3")  # the signatures of grey and colour; P5 and P6 are binary
+
+
+def _netpbm_white(picture: PIL.ImageFile.ImageFile) -> int:
+    """The value of white that the header of a PGM or PPM states."""
+    # Pillow passes it to its decoder, except where the samples need no scaling.
+    _, _, _, decoder_arguments = picture.tile[0]
+    if isinstance(decoder_arguments, tuple) and len(decoder_arguments) == 2:
+        _, stated = decoder_arguments
+        return int(stated)
+    return 65535 if picture.mode == "I" else 255
+
+
+def _read_deep_netpbm(file: BinaryIO, picture: PIL.ImageFile.ImageFile) -> Image:
+    """The samples of the PGM or PPM that Pillow has opened as `picture`, scaled to 16 bits."""
+    shape = [picture.height, picture.width]
+    if picture.mode == "RGB":
+        shape.append(3)
+    count = math.prod(shape)
+
+    file.seek(0)
+    is_text = file.read(2) in _NETPBM_AS_TEXT
+    _, _, header_length, _ = picture.tile[0]
+    file.seek(header_length)
+    if is_text:
+        without_comments = re.sub(rb"#.*", b"", file.read())
+        samples = np.array(without_comments.split()[:count], np.uint16)
+    else:
+        samples = np.frombuffer(file.read(2 * count), ">u2")
+
+    peak = _netpbm_white(picture)
+    scaled: Image = np.rint(np.minimum(samples, peak) * (65535 / peak))
+    return scaled.astype(np.uint16).reshape(shape)
+
+
+def _read_with_pillow(file: BinaryIO, max_pixels: int) -> Image:
+    """The pixels of any file that Pillow recognises."""
+    PIL.Image.init()  # fills its list of formats
+    formats = [name for name in PIL.Image.ID if name != "EPS"]  # EPS would run Ghostscript
+    with without_size_limit():
+        picture = PIL.Image.open(file, formats=formats)
+        check_size(picture.height, picture.width, max_pixels)
+        may_be_deep = picture.format == "PPM" and picture.mode in ("I", "RGB")
+        if may_be_deep and _netpbm_white(picture) > 255:
+            return _read_deep_netpbm(file, picture)
+        return from_pillow(picture)
 
 # %% ../../nbs/library/core/readers.ipynb #c831bd13
 def _read_tiff(file: BinaryIO, max_pixels: int) -> Image:
+    """The first page of a TIFF."""
     import tifffile
 
     with tifffile.TiffFile(file, name="image.tif") as tiff:
         page = tiff.pages[0]
         check_size(page.imagelength, page.imagewidth, max_pixels)
         colours = tifffile.PHOTOMETRIC(page.photometric).name
-        deep = page.dtype.itemsize > 1 or page.dtype.kind == "i"
-        if not deep or colours not in ("MINISBLACK", "MINISWHITE", "RGB"):
+        is_deep_or_signed = page.dtype.itemsize > 1 or page.dtype.kind == "i"
+        is_grey_or_rgb = colours in ("MINISBLACK", "MINISWHITE", "RGB")
+        if not (is_deep_or_signed and is_grey_or_rgb):
             file.seek(0)
             return _read_with_pillow(file, max_pixels)
+
         image: Image = page.asarray()
-        if page.axes == "SYX":
+        if page.axes == "SYX":  # stored channel by channel
             image = np.moveaxis(image, 0, -1)
-        if colours == "MINISWHITE" and image.dtype.kind == "u":
-            image = 2**page.bitspersample - 1 - image
+        if colours == "MINISWHITE" and image.dtype.kind == "u":  # stored as a negative
+            largest = 2**page.bitspersample - 1
+            image = largest - image
         return upright(image, page.tags.valueof(ORIENTATION_TAG))
 
-
-def _read_deep_netpbm(file: BinaryIO, shape: tuple[int, ...], offset: int, top: int) -> Image:
-    file.seek(0)
-    in_text = file.read(2) in (b"P2", b"P3")
-    file.seek(offset)
-    count = int(np.prod(shape))
-    if in_text:
-        samples = np.array(re.sub(rb"#.*", b"", file.read()).split()[:count], np.uint16)
-    else:
-        samples = np.frombuffer(file.read(2 * count), ">u2")
-    scaled: Image = np.rint(np.minimum(samples, top) * (65535 / top))
-    return scaled.astype(np.uint16).reshape(shape)
-
-
-def _read_with_pillow(file: BinaryIO, max_pixels: int) -> Image:
-    # EPS is left out because Pillow would run Ghostscript on it.
-    PIL.Image.init()
-    formats = [name for name in PIL.Image.ID if name != "EPS"]
-    with without_size_limit():
-        picture = PIL.Image.open(file, formats=formats)
-        check_size(picture.height, picture.width, max_pixels)
-        if picture.format == "PPM" and picture.mode in ("I", "RGB"):
-            _, _, offset, arguments = picture.tile[0]
-            top = 65535 if picture.mode == "I" else 255
-            if isinstance(arguments, tuple) and len(arguments) == 2:
-                top = arguments[1]
-            if top > 255:
-                shape = (picture.height, picture.width, *[3] * (picture.mode == "RGB"))
-                return _read_deep_netpbm(file, shape, offset, top)
-        return from_pillow(picture)
-
 # %% ../../nbs/library/core/readers.ipynb #fdf146c6
+_NPY_SIGNATURE = b"\x93NUMPY"
+_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")  # TIFF and BigTIFF, in both byte orders
+
+
 def read_pixels(file: BinaryIO, max_pixels: int) -> Image:
     """Decode an open file by its content. Errors are those of the decoders."""
-    if not file.seekable():
+    if not file.seekable():  # a pipe
         file = io.BytesIO(file.read())
-    signature = file.read(8)
+    start = file.read(len(_PNG_SIGNATURE))  # the longest of the signatures
     file.seek(0)
-    if signature.startswith(b"\x93NUMPY"):
+    if start.startswith(_NPY_SIGNATURE):
         return _read_npy(file, max_pixels)
-    if signature == b"\x89PNG\r\n\x1a\n":
+    if start.startswith(_PNG_SIGNATURE):
         return _read_png(file, max_pixels)
-    if signature[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
+    if start.startswith(_TIFF_SIGNATURES):
         return _read_tiff(file, max_pixels)
     return _read_with_pillow(file, max_pixels)

@@ -6,86 +6,139 @@
 from __future__ import annotations
 
 import io
+from typing import NamedTuple
 
 import numpy as np
 import PIL.Image
 
-from inpaint_lit.core._arrays import (
-    Image,
-    cast,
-    channels,
-    require_finite,
-    white,
-)
+from ._arrays import Image, cast, channels, white
+from ._checks import require_finite
 from .errors import InputError
 
 # %% auto #0
 __all__ = ['EXTENSIONS', 'file_bytes']
 
 # %% ../../nbs/library/core/writers.ipynb #0f88bdfa
-# extension: (Pillow's name for the format, channel counts, whether it holds 16 bits)
+class _IntegerFormat(NamedTuple):
+    """What a format of 8- or 16-bit pixels can hold."""
+
+    name: str  # as Pillow calls it
+    channel_counts: tuple[int, ...]
+    holds_16_bits: bool
+
+
 _INTEGER_FORMATS = {
-    ".png": ("PNG", (1, 2, 3, 4), True),
-    ".jpg": ("JPEG", (1, 3), False),
-    ".jpeg": ("JPEG", (1, 3), False),
-    ".bmp": ("BMP", (1, 3), False),
-    ".webp": ("WEBP", (1, 3, 4), False),
-    ".pgm": ("PPM", (1,), True),
-    ".ppm": ("PPM", (1, 3), True),
-    ".pnm": ("PPM", (1, 3), True),
+    ".png": _IntegerFormat("PNG", channel_counts=(1, 2, 3, 4), holds_16_bits=True),
+    ".jpg": _IntegerFormat("JPEG", channel_counts=(1, 3), holds_16_bits=False),
+    ".jpeg": _IntegerFormat("JPEG", channel_counts=(1, 3), holds_16_bits=False),
+    ".bmp": _IntegerFormat("BMP", channel_counts=(1, 3), holds_16_bits=False),
+    ".webp": _IntegerFormat("WEBP", channel_counts=(1, 3, 4), holds_16_bits=False),
+    ".pgm": _IntegerFormat("PPM", channel_counts=(1,), holds_16_bits=True),
+    ".ppm": _IntegerFormat("PPM", channel_counts=(1, 3), holds_16_bits=True),
+    ".pnm": _IntegerFormat("PPM", channel_counts=(1, 3), holds_16_bits=True),
 }
+_TIFF_EXTENSIONS = (".tif", ".tiff")
+EXTENSIONS = dict.fromkeys([*_INTEGER_FORMATS, *_TIFF_EXTENSIONS, ".npy"])  # a table for `choose`
+
+_REMEDY = "write .tif or .npy, which hold any image"
 
 
-EXTENSIONS = dict.fromkeys([*_INTEGER_FORMATS, ".tif", ".tiff", ".npy"])
+def _drop_single_channel(image: Image) -> Image:
+    """Grey as (H, W), which is how the encoders expect it."""
+    if channels(image).shape[2] == 1:
+        return image.reshape(image.shape[:2])
+    return image
+
+
+def _scale(image: Image, extension: str) -> float:
+    """The white, 1, 255 or 65535, of the scale on which `image` is taken to be."""
+    if image.dtype.kind not in "iu":
+        return white(image)
+    # Integers are stored as they are: never stretched, and never clipped.
+    if image.min() < 0 or image.max() > 65535:
+        raise InputError(f"{extension} cannot hold values outside 0 to 65535; {_REMEDY}")
+    if image.max() > 255 or image.dtype == np.uint16:
+        return 65535
+    return 255
 
 
 def _as_integers(image: Image, extension: str) -> Image:
     """The 8- or 16-bit pixels to store, if the format holds them."""
-    _, counts, holds_16_bits = _INTEGER_FORMATS[extension]
-    remedy = "write .tif or .npy, which hold any image"
-    require_finite(image, f"an image for {extension}", remedy)
-    peak, count = white(image), channels(image).shape[2]
-    if image.dtype.kind in "iu":
-        if image.min() < 0 or image.max() > 65535:
-            raise InputError(f"{extension} cannot hold values outside 0 to 65535; {remedy}")
-        peak = 65535 if image.max() > 255 or image.dtype == np.uint16 else 255
-    if count not in counts:
-        raise InputError(f"{extension} cannot hold {count} channels; {remedy}")
-    if peak == 65535 and not holds_16_bits:
+    file_format = _INTEGER_FORMATS[extension]
+    require_finite(image, f"an image for {extension}", _REMEDY)
+    peak = _scale(image, extension)
+    count = channels(image).shape[2]
+    if count not in file_format.channel_counts:
+        raise InputError(f"{extension} cannot hold {count} channels; {_REMEDY}")
+    if peak == 65535 and not file_format.holds_16_bits:
         raise InputError(f"{extension} cannot hold 16 bits; write .png, .tif or .npy")
-    pixels = cast(image * 255.0 if peak == 1 else image, np.uint16 if peak > 255 else np.uint8)
-    return pixels.reshape(image.shape[:2]) if count == 1 else pixels
+
+    if peak == 1:
+        image = image * 255.0
+    dtype = np.uint16 if peak == 65535 else np.uint8
+    return _drop_single_channel(cast(image, dtype))
 
 # %% ../../nbs/library/core/writers.ipynb #974ccd0a
-def file_bytes(image: Image, extension: str) -> bytes:
+_PILLOW_OPTIONS: dict[str, dict[str, object]] = {
+    "JPEG": {"quality": 95},  # the highest that Pillow's manual recommends
+    "WEBP": {"lossless": True, "exact": True},  # exact keeps the colour of transparent pixels
+}
+
+
+def _npy_bytes(image: Image) -> bytes:
     file = io.BytesIO()
-    if extension == ".npy":
-        np.save(file, image)
-    elif extension in (".tif", ".tiff"):
-        import tifffile
-
-        count = channels(image).shape[2]
-        tifffile.imwrite(
-            file,
-            image.reshape(image.shape[:2]) if count == 1 else image,
-            metadata=None,
-            photometric="rgb" if count in (3, 4) else "minisblack",
-            planarconfig="contig" if count > 1 else None,
-            extrasamples=["unassalpha"] if count in (2, 4) else None,
-        )
-    else:
-        pixels, name = _as_integers(image, extension), _INTEGER_FORMATS[extension][0]
-        if pixels.dtype == np.uint8:
-            options: dict[str, dict[str, object]] = {
-                "JPEG": {"quality": 95},
-                "WEBP": {"lossless": True, "exact": True},
-            }
-            PIL.Image.fromarray(pixels).save(file, name, **options.get(name, {}))
-        elif name == "PNG":
-            import imagecodecs
-
-            file.write(imagecodecs.png_encode(pixels))
-        else:
-            header = f"P{pixels.ndim + 3}\n{pixels.shape[1]} {pixels.shape[0]}\n65535\n"
-            file.write(header.encode() + pixels.astype(">u2").tobytes())
+    np.save(file, image)
     return file.getvalue()
+
+
+def _tiff_bytes(image: Image) -> bytes:
+    import tifffile
+
+    count = channels(image).shape[2]
+    is_colour = count in (3, 4)
+    has_alpha = count in (2, 4)
+    file = io.BytesIO()
+    tifffile.imwrite(
+        file,
+        _drop_single_channel(image),
+        metadata=None,
+        photometric="rgb" if is_colour else "minisblack",
+        planarconfig="contig" if count > 1 else None,  # the last axis is the channels
+        extrasamples=["unassalpha"] if has_alpha else None,  # colour is not multiplied by it
+    )
+    return file.getvalue()
+
+
+def _pillow_bytes(pixels: Image, format_name: str) -> bytes:
+    options = _PILLOW_OPTIONS.get(format_name, {})
+    file = io.BytesIO()
+    PIL.Image.fromarray(pixels).save(file, format_name, **options)
+    return file.getvalue()
+
+
+def _deep_png_bytes(pixels: Image) -> bytes:
+    import imagecodecs
+
+    return bytes(imagecodecs.png_encode(pixels))
+
+
+def _deep_netpbm_bytes(pixels: Image) -> bytes:
+    height, width = pixels.shape[:2]
+    signature = "P5" if pixels.ndim == 2 else "P6"  # binary grey, or binary colour
+    header = f"{signature}\n{width} {height}\n65535\n"
+    return header.encode() + pixels.astype(">u2").tobytes()
+
+
+def file_bytes(image: Image, extension: str) -> bytes:
+    """The file that holds `image`, for one of the `EXTENSIONS`."""
+    if extension == ".npy":
+        return _npy_bytes(image)
+    if extension in _TIFF_EXTENSIONS:
+        return _tiff_bytes(image)
+    pixels = _as_integers(image, extension)
+    format_name = _INTEGER_FORMATS[extension].name
+    if pixels.dtype == np.uint8:
+        return _pillow_bytes(pixels, format_name)
+    if format_name == "PNG":
+        return _deep_png_bytes(pixels)
+    return _deep_netpbm_bytes(pixels)

@@ -9,14 +9,8 @@ import struct
 
 import PIL.Image
 
-from inpaint_lit.core._arrays import (
-    MAX_PIXELS,
-    Image,
-    ImageLike,
-    Mask,
-    as_image,
-    choose,
-)
+from ._arrays import Image, ImageLike, Mask
+from ._checks import MAX_PIXELS, as_image, choose
 from ._masks import as_mask
 from ._paths import PathLike, as_path, write_atomically
 from ._readers import read_pixels
@@ -78,7 +72,7 @@ def read_image(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Image:
             raise FormatError(f"cannot decode {path}: {cause}; is the file damaged?") from error
     try:
         return as_image(pixels, str(path))
-    except InputError as error:
+    except InputError as error:  # complex numbers, say: the fault of the file, not of the call
         raise FormatError(str(error)) from None
 
 
@@ -114,7 +108,8 @@ def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Mask:
     >>> il.read_mask("mask.png").tolist()
     [[False, False, False, True, True]]
     """
-    return as_mask(read_image(path, max_pixels=max_pixels), str(path))
+    picture = read_image(path, max_pixels=max_pixels)
+    return as_mask(picture, str(path))
 
 # %% ../../nbs/library/core/files.ipynb #1eb1a3b2
 def write_image(path: PathLike, image: ImageLike) -> None:
@@ -145,12 +140,13 @@ def write_image(path: PathLike, image: ImageLike) -> None:
     >>> il.read_image("ramp.png").tolist()
     [[0, 51, 255, 255]]
     """
-    path, pixels = as_path(path), as_image(image)
+    path = as_path(path)
+    pixels = as_image(image)
     extension = path.suffix.lower()
     choose("file extension", extension, EXTENSIONS)
     try:
         data = file_bytes(pixels, extension)
-    except InputError:
+    except InputError:  # a ValueError too, but with a message of its own
         raise
     except (OSError, ValueError) as error:  # JPEG and WebP limit the length of a side
         raise InputError(f"{extension} cannot hold this image ({error}); write .png") from error

@@ -11,7 +11,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from ._arrays import Array, Image, choose
+from ._arrays import Array, Image
+from ._checks import choose
 from .files import read_image
 
 # %% auto #0
@@ -19,40 +20,51 @@ __all__ = ['sample', 'sample_names']
 
 # %% ../../nbs/library/core/samples.ipynb #9bdb5d15
 def _photograph(file_name: str) -> Image:
+    """A picture from scikit-image's folder of data."""
     return read_image(str(files("skimage") / "data" / file_name))
 
 
 def _disk() -> Image:
-    y, x = np.indices((400, 400)) - 199.5
-    return np.where(np.hypot(y, x) < 120, 255, 0).astype(np.uint8)
+    """A white disk in the middle of a black square."""
+    side = 400
+    radius = 120
+    y, x = np.indices((side, side)) - (side - 1) / 2
+    return np.where(np.hypot(y, x) < radius, 255, 0).astype(np.uint8)
 
 
 def _shapes() -> Image:
+    """Three flat shapes on a ramp. Their places and greys are arbitrary."""
     y, x = np.indices((256, 256))
+    disk = np.hypot(y - 90, x - 85) < 52
+    rectangle = (abs(y - 185) < 34) & (abs(x - 165) < 60)
+    triangle = (y < 120) & (y - 30 > 2 * abs(x - 200))
     image = 60 + x / 3
-    image[np.hypot(y - 90, x - 85) < 52] = 225
-    image[(abs(y - 185) < 34) & (abs(x - 165) < 60)] = 25
-    image[(y < 120) & (y - 30 > 2 * abs(x - 200))] = 190
+    image[disk] = 225
+    image[rectangle] = 25
+    image[triangle] = 190
     rounded: Image = np.rint(image).astype(np.uint8)
     return rounded
 
 
 def _textures() -> Image:
-    y, x = np.indices((256, 256)) * (2 * np.pi)
-    waves = [
-        [np.sin(x / 12), np.sin((x + y) / 17)],
-        [np.sin(x / 20) * np.sin(y / 20), np.tanh(3 * np.sin((y - x / 3) / 14))],
-    ]
-    quarters: Array = np.block([[wave[:128, :128] for wave in row] for row in waves])
+    """Four periodic patterns, one in each quarter."""
+    y, x = np.indices((128, 128)) * (2 * np.pi)  # so that each divisor below is a period in pixels
+    stripes = np.sin(x / 12)
+    diagonals = np.sin((x + y) / 17)
+    checks = np.sin(x / 20) * np.sin(y / 20)
+    sharp_stripes = np.tanh(3 * np.sin((y - x / 3) / 14))
+    quarters: Array = np.block([[stripes, diagonals], [checks, sharp_stripes]])
     rounded: Image = np.rint(128 + 90 * quarters).astype(np.uint8)
     return rounded
 
 
 _SAMPLES: dict[str, Callable[[], Image]] = {
-    **{
-        name: partial(_photograph, f"{name}.png")
-        for name in ("camera", "astronaut", "coffee", "brick", "grass", "gravel")
-    },
+    "camera": partial(_photograph, "camera.png"),
+    "astronaut": partial(_photograph, "astronaut.png"),
+    "coffee": partial(_photograph, "coffee.png"),
+    "brick": partial(_photograph, "brick.png"),
+    "grass": partial(_photograph, "grass.png"),
+    "gravel": partial(_photograph, "gravel.png"),
     "cat": partial(_photograph, "chelsea.png"),
     "rocket": partial(_photograph, "rocket.jpg"),
     "disk": _disk,
@@ -88,7 +100,8 @@ def sample(name: str = "camera") -> Image:
     >>> print(image.shape, image.dtype)
     (300, 451, 3) uint8
     """
-    return choose("sample", name, _SAMPLES)()
+    load = choose("sample", name, _SAMPLES)
+    return load()
 
 
 def sample_names() -> list[str]:
