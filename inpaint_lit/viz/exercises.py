@@ -5,10 +5,11 @@
 # %% ../../nbs/library/viz/exercises.ipynb #1852fc44
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from time import perf_counter
 from typing import Any
+
+from ._saving import being_saved
 
 # %% auto #0
 __all__ = ['Exercise', 'seconds']
@@ -19,7 +20,7 @@ class Exercise:
 
     def __init__(self, check: Callable[[Any], None]) -> None:
         self._check = check
-        self.passed: bool | None = None  # the latest attempt
+        self.passed: bool | None = None  # by the latest attempt; None before the first
 
     def __call__(self, attempt: object) -> None:
         """Say whether `attempt` is right, or give a hint."""
@@ -37,7 +38,8 @@ class Exercise:
     def verify(self, solution: object) -> None:
         """Raise unless the model solution passes."""
         self._check(solution)
-        if os.environ.get("IN_TEST") and self.passed is not False:
+        stub_was_rejected = self.passed is False
+        if being_saved() and not stub_was_rejected:
             raise AssertionError("the stub of this exercise was not tried, or was accepted")
 
 # %% ../../nbs/library/viz/exercises.ipynb #18c93ec5

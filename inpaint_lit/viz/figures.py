@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import io
 import math
+from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -19,11 +20,18 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..core._arrays import Array, Image, Mask, channels, white
 
 # %% auto #0
-__all__ = ['Picture', 'heat', 'kept', 'cells', 'mesh', 'blocks', 'strokes', 'damaged', 'cloud', 'show', 'plot', 'Table']
+__all__ = ['Picture', 'heat', 'kept', 'cells', 'damaged', 'mesh', 'blocks', 'strokes', 'cloud', 'show', 'plot', 'Table']
 
 # %% ../../nbs/library/viz/figures.ipynb #fd0786fc
-_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
-_MARKERS = "osD^vPX*"  # so that colour is never the only cue
+_DPI = 90
+_PHOTOGRAPH_PIXELS = 5000  # a smaller image is drawn as large flat squares, which suit PNG
+_JPEG_OPTIONS = {"quality": 80, "optimize": True}
+
+# Okabe and Ito's palette for colour-blind readers, with grey in place of its pale yellow.
+_BLUE = "#0072b2"
+_VERMILION = "#d55e00"
+_COLOURS = [_BLUE, _VERMILION, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888"]
+_MARKERS = "osD^vPX*"  # one for each colour, so that colour is never the only cue
 
 
 class Picture:
@@ -35,31 +43,43 @@ class Picture:
     def __repr__(self) -> str:
         return "Picture"
 
+    def _has_photograph(self) -> bool:
+        images = [image for axes in self.figure.axes for image in axes.images]
+        return any(math.prod(image.get_size()) > _PHOTOGRAPH_PIXELS for image in images)
+
     def encoded(self) -> tuple[str, bytes]:
         """The name of a suitable file format, and the figure in it."""
-        sizes = [np.prod(image.get_size()) for axes in self.figure.axes for image in axes.images]
-        name, file = "jpeg" if max(sizes, default=0) > 5000 else "png", io.BytesIO()
-        options = {"quality": 80, "optimize": True} if name == "jpeg" else {}
+        name = "jpeg" if self._has_photograph() else "png"
+        options = _JPEG_OPTIONS if name == "jpeg" else {}
+        file = io.BytesIO()
         self.figure.savefig(file, format=name, pil_kwargs=options)
         return name, file.getvalue()
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        from base64 import b64encode
-
         name, data = self.encoded()
         return {f"image/{name}": b64encode(data).decode()}
 
 # %% ../../nbs/library/viz/figures.ipynb #1ce61e64
 _Drawing = Callable[[Axes], object]
+_NEGLIGIBLE = 0.02  # of the scale; negative values this small do not make a map signed
 _GROUND = (0.27, 0.47, 0.62)  # both black and white stand out on it, and grey differs in hue
+_MAGENTA = (1.0, 0.1, 0.8)  # rare in photographs
 _DOTS_ACROSS = 170  # with more in a panel, a dot is too small on the screen to show its colour
 
 
+def _without_alpha(image: Image) -> Array:
+    """The three planes of a colour image, or the one of a grey image."""
+    planes = channels(image)
+    return planes[..., :3] if planes.shape[2] >= 3 else planes[..., :1]
+
+
 def _draw_image(axes: Axes, image: Image) -> None:
+    """Draw an image on its own scale, or a mask with True as black."""
     if image.dtype == bool:
         image = ~image
-    shown = channels(np.clip(image / white(image), 0, 1))
-    shown = shown[..., :3] if shown.shape[2] >= 3 else shown[..., 0]
+    shown = _without_alpha(np.clip(image / white(image), 0, 1))
+    if shown.shape[2] == 1:
+        shown = shown[..., 0]
     axes.imshow(shown, cmap="gray", vmin=0, vmax=1)
 
 
@@ -68,21 +88,38 @@ def heat(values: Array, limit: float | None = None) -> _Drawing:
 
     The latter go by their square root, since small values would be lost in the black.
     """
-    top = limit or float(np.abs(values).max()) or 1.0
-    if values.min() < -0.02 * top:
-        return lambda axes: axes.imshow(values, cmap="RdBu_r", vmin=-top, vmax=top)
-    return lambda axes: axes.imshow(values, cmap="magma", norm=PowerNorm(0.5, vmin=0, vmax=top))
+    top = limit or float(np.abs(values).max())
+    if top == 0:
+        top = 1.0
+    is_signed = values.min() < -_NEGLIGIBLE * top
+
+    def draw(axes: Axes) -> None:
+        if is_signed:
+            axes.imshow(values, cmap="RdBu_r", vmin=-top, vmax=top)
+        else:
+            axes.imshow(values, cmap="magma", norm=PowerNorm(gamma=0.5, vmin=0, vmax=top))
+
+    return draw
+
+
+def _dot_owners(known: Mask, dot_side: int) -> Array:
+    """For each pixel, the flat index of a known pixel whose square dot covers it, or −1."""
+    from scipy.ndimage import maximum_filter
+
+    index = np.arange(known.size).reshape(known.shape)
+    own = np.where(known, index, -1)
+    nearby = maximum_filter(own, dot_side)
+    return np.where(known, own, nearby)  # no dot hides another known pixel
 
 
 def kept(image: Image, known: Mask) -> _Drawing:
     """A panel with only the known pixels of `image`, on a blue ground; tiny ones are enlarged."""
-    from scipy.ndimage import maximum_filter
-
-    colours = np.clip(channels(image)[..., :3] / white(image), 0, 1).reshape(known.size, -1)
+    colours = np.clip(channels(image)[..., :3] / white(image), 0, 1)
+    colours = colours.reshape(known.size, -1)
     dot_side = math.ceil(known.shape[1] / _DOTS_ACROSS)
-    own_index = np.where(known, np.arange(known.size).reshape(known.shape), -1)
-    dot_index = np.where(known, own_index, maximum_filter(own_index, dot_side))
-    shown = np.where(dot_index[..., None] >= 0, colours[dot_index], _GROUND)
+    owners = _dot_owners(known, dot_side)
+    in_a_dot = owners >= 0
+    shown = np.where(in_a_dot[..., None], colours[owners], _GROUND)
 
     def draw(axes: Axes) -> None:
         axes.imshow(shown)
@@ -97,21 +134,35 @@ def cells(labels: Array, known: Mask) -> _Drawing:
     """A panel with one colour for each label, and the known pixels as dots."""
 
     def draw(axes: Axes) -> None:
-        palette = np.random.default_rng(0).uniform(0.55, 1, (int(labels.max()) + 2, 3))
-        palette[-1] = 0.3  # label -1: no cell
+        cell_count = int(labels.max()) + 1
+        palette = np.random.default_rng(0).uniform(0.55, 1, (cell_count + 1, 3))  # pale colours
+        palette[-1] = 0.3  # dark grey for the label −1, which is no cell
         axes.imshow(palette[labels], interpolation="nearest")
-        axes.plot(*np.nonzero(known)[::-1], "k.", markersize=4, scalex=False, scaley=False)
+        y, x = np.nonzero(known)
+        axes.plot(x, y, "k.", markersize=4, scalex=False, scaley=False)
 
     return draw
 
+
+def damaged(image: Image, holes: Mask) -> Image:
+    """The image in colour, with its holes painted magenta."""
+    colours = _without_alpha(image / white(image))
+    return np.where(holes[..., None], _MAGENTA, colours)
+
 # %% ../../nbs/library/viz/figures.ipynb #a21ee417
+def _draw_paled(axes: Axes, image: Image) -> None:
+    """Draw an image with its black raised to mid grey."""
+    _draw_image(axes, 0.45 + 0.55 * image / white(image))
+
+
 def mesh(image: Image, points: Array, triangles: Array) -> _Drawing:
     """A panel with triangles over a paled image. `points` are (y, x)."""
 
     def draw(axes: Axes) -> None:
-        _draw_image(axes, 0.45 + 0.55 * image / white(image))
+        _draw_paled(axes, image)
         axes.autoscale(False)
-        axes.triplot(points[:, 1], points[:, 0], triangles, color=_COLOURS[0], linewidth=0.5)
+        y, x = points[:, 0], points[:, 1]
+        axes.triplot(x, y, triangles, color=_BLUE, linewidth=0.5)
 
     return draw
 
@@ -120,9 +171,12 @@ def blocks(image: Image, boxes: Array) -> _Drawing:
     """A panel with rectangles over a paled image. `boxes` start with top, left, bottom, right."""
 
     def draw(axes: Axes) -> None:
-        _draw_image(axes, 0.45 + 0.55 * image / white(image))
-        rows, columns = boxes[:, [0, 0, 2, 2, 0]], boxes[:, [1, 3, 3, 1, 1]]
-        axes.plot(columns.T, rows.T, color=_COLOURS[0], linewidth=0.4, scalex=False, scaley=False)
+        _draw_paled(axes, image)
+        top, left, bottom, right = boxes[:, :4].T
+        # Each column is one outline, clockwise from the top left corner and back to it.
+        y = np.array([top, top, bottom, bottom, top])
+        x = np.array([left, right, right, left, left])
+        axes.plot(x, y, color=_BLUE, linewidth=0.4, scalex=False, scaley=False)
 
     return draw
 
@@ -131,34 +185,42 @@ def strokes(image: Image, dy: Array, dx: Array, strength: Array, step: int = 6) 
     """A panel with a field of directions over a paled image; weak ones are drawn shorter."""
 
     def draw(axes: Axes) -> None:
-        _draw_image(axes, 0.45 + 0.55 * image / white(image))
-        y, x = np.indices(dy.shape)[:, step // 2 :: step, step // 2 :: step].reshape(2, -1)
-        ends = np.outer([-0.5, 0.5], step * np.minimum(strength / strength.mean(), 1)[y, x] ** 0.5)
-        lines = x + ends * dx[y, x], y + ends * dy[y, x]
-        axes.plot(*lines, color=_COLOURS[1], linewidth=1, scalex=False, scaley=False)
+        _draw_paled(axes, image)
+        centres = slice(step // 2, None, step)
+        y, x = np.indices(dy.shape)[:, centres, centres].reshape(2, -1)
+        relative_strength = np.minimum(strength[y, x] / strength.mean(), 1)
+        length = step * np.sqrt(relative_strength)
+        ends = np.outer([-0.5, 0.5], length)  # each column is one stroke
+        ends_y = y + ends * dy[y, x]
+        ends_x = x + ends * dx[y, x]
+        axes.plot(ends_x, ends_y, color=_VERMILION, linewidth=1, scalex=False, scaley=False)
 
     return draw
 
+# %% ../../nbs/library/viz/figures.ipynb #58ed534c
+_MOST_DOTS = 2500  # more would only cover each other
 
-def damaged(image: Image, holes: Mask) -> Image:
-    """The image in colour, with its holes painted magenta."""
-    colours = channels(image / white(image))
-    colours = colours[..., :3] if colours.shape[2] >= 3 else colours[..., :1]
-    return np.where(holes[..., None], [1.0, 0.1, 0.8], colours)
 
-# %% ../../nbs/library/viz/figures.ipynb #e3337333
 def cloud(colours: Array, palette: Array, pair: tuple[int, int]) -> _Drawing:
     """A panel with (N, 3) colours from 0 to 255 as dots over two channels, and a ringed palette."""
 
     def draw(axes: Axes) -> None:
-        some = colours[:: len(colours) // 2500 + 1]
-        axes.scatter(some[:, pair[0]], some[:, pair[1]], 4, some / 255)
-        axes.scatter(
-            palette[:, pair[0]], palette[:, pair[1]], 70, palette.clip(0, 255) / 255, edgecolors="k"
-        )
-        axes.set(xlim=(-10, 265), ylim=(-10, 265), aspect=1, facecolor="#dde6ee")
+        across, up = pair
+        stride = len(colours) // _MOST_DOTS + 1
+        some = colours[::stride]
+        axes.scatter(some[:, across], some[:, up], s=4, c=some / 255)
+        fill = palette.clip(0, 255) / 255
+        axes.scatter(palette[:, across], palette[:, up], s=70, c=fill, edgecolors="k")
+        limits = (-10, 265)  # with room for the rings at 0 and 255
+        axes.set(xlim=limits, ylim=limits, aspect=1, facecolor="#dde6ee")
 
     return draw
+
+# %% ../../nbs/library/viz/figures.ipynb #e3337333
+_FEWEST_ACROSS = 2.5  # panels are sized as if a row had this many, so that one alone is not huge
+_TALLEST = 1.6  # height over width; a taller panel is drawn narrower
+_TITLE_MARGIN = 0.12  # inches
+_TITLE_LINE = 0.17  # inches, for a font of 10 points
 
 
 def show(
@@ -166,50 +228,81 @@ def show(
 ) -> Picture:
     """Panels under their titles, in one row or in `columns` columns; `width` is in inches."""
     columns = columns or len(panels)
-    rows, side = -(-len(panels) // columns), min(width / columns, width / 2.5)
-    figure, aspect = Figure(dpi=90, layout="constrained"), 0.0
-    for index, (title, panel) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(rows, columns, index, xticks=[], yticks=[])
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure(dpi=_DPI, layout="constrained")
+    aspects = []
+    for number, (title, panel) in enumerate(panels.items(), start=1):
+        axes = figure.add_subplot(rows, columns, number, xticks=[], yticks=[])
         if callable(panel):
             panel(axes)
         else:
             _draw_image(axes, np.asarray(panel))
         axes.set_title(title, fontsize=10)
-        aspect = max(aspect, min(axes.get_data_ratio(), 1.6))
-    title_height = 0.12 + 0.17 * max(title.count("\n") + 1 for title in panels)
-    figure.set_size_inches(side * columns, rows * (side * aspect + title_height))
+        aspects.append(axes.get_data_ratio())
+
+    panel_width = width / max(columns, _FEWEST_ACROSS)
+    panel_height = panel_width * min(max(aspects), _TALLEST)
+    title_lines = max(title.count("\n") + 1 for title in panels)
+    title_height = _TITLE_MARGIN + _TITLE_LINE * title_lines
+    figure.set_size_inches(columns * panel_width, rows * (panel_height + title_height))
     return Picture(figure)
 
 # %% ../../nbs/library/viz/figures.ipynb #aa0cf0fb
+_MOST_MARKERS = 30  # on one curve; more would run together
+
+
+def _as_points(curve: Any) -> Mapping[Any, Any]:
+    """A curve as a dict from x to y; a list of y values starts at x = 0."""
+    return curve if isinstance(curve, Mapping) else dict(enumerate(curve))
+
+
+def _set_scales(axes: Axes, log: str, *, x_is_whole: bool) -> None:
+    """Make the axes named in `log` logarithmic, and put the ticks of x at plain numbers."""
+    axes.set_xscale("log" if "x" in log else "linear")
+    axes.set_yscale("log" if "y" in log else "linear")
+    if "x" in log:
+        ticks_in_a_decade = (1, 2, 5) if x_is_whole else (1, 3)
+        axes.xaxis.set_major_locator(LogLocator(subs=ticks_in_a_decade))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    elif x_is_whole:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
 def plot(
     curves: Mapping[str, Any], *, x: str, y: str, log: str = "", size: Sequence[float] = (7, 3.4)
 ) -> Picture:
     """Labelled curves, each a list of y values or a dict from x to y. `log` names the log axes."""
-    figure = Figure(figsize=(size[0], size[1]), dpi=90, layout="constrained")
+    width, height = size
+    figure = Figure(figsize=(width, height), dpi=_DPI, layout="constrained")
     axes = figure.add_subplot(xlabel=x, ylabel=y)
-    whole = True
+    all_x = []
     for index, (label, curve) in enumerate(curves.items()):
-        points = curve if isinstance(curve, Mapping) else dict(enumerate(curve))
-        whole &= all(isinstance(position, int) for position in points)
+        points = _as_points(curve)
+        all_x += list(points)
+        style = index % len(_COLOURS)
         axes.plot(
             list(points),
             list(points.values()),
             label=label,
             markersize=5,
-            color=_COLOURS[index % 8],
-            marker=_MARKERS[index % 8] if len(points) <= 30 else "",
+            color=_COLOURS[style],
+            marker=_MARKERS[style] if len(points) <= _MOST_MARKERS else "",
         )
-    axes.set(xscale="log" if "x" in log else "linear", yscale="log" if "y" in log else "linear")
-    if "x" in log:
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if whole else (1, 3)))
-        axes.xaxis.set_major_formatter("{x:g}")
-        axes.xaxis.set_minor_formatter(NullFormatter())
-    elif whole:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _set_scales(axes, log, x_is_whole=all(isinstance(position, int) for position in all_x))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
     figure.legend(loc="outside right upper", frameon=False, fontsize=9)
     return Picture(figure)
+
+# %% ../../nbs/library/viz/figures.ipynb #cc231c52
+def _as_text(value: object) -> str:
+    """An entry of a table. Floats get two decimals, and small ones two significant digits."""
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    if abs(float(value)) >= 0.1:
+        return f"{value:.2f}"
+    return f"{value:.2g}"
 
 
 class Table:
@@ -219,13 +312,10 @@ class Table:
         self.rows = rows
 
     def __repr__(self) -> str:
-        def text(value: object) -> str:
-            if not isinstance(value, float | np.floating):
-                return str(value)
-            return f"{value:.2f}" if abs(float(value)) >= 0.1 else f"{value:.2g}"
-
-        lines = [list(self.rows[0]), ["---"] * len(self.rows[0])]
-        lines += [[text(value) for value in row.values()] for row in self.rows]
+        headings = list(self.rows[0])
+        lines = [headings, ["---"] * len(headings)]
+        for row in self.rows:
+            lines.append([_as_text(value) for value in row.values()])
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
     def _repr_markdown_(self) -> str:

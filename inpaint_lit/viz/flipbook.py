@@ -5,41 +5,30 @@
 # %% ../../nbs/library/viz/flipbook.ipynb #7bada4d4
 from __future__ import annotations
 
-import io
-from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 
-from ..core._arrays import whole_number
+from ..core._checks import whole_number
 from ..core.errors import InputError
+from ._frames import data_url, titles
 from .figures import Picture
 
 # %% auto #0
 __all__ = ['Flipbook', 'flip_through']
 
 # %% ../../nbs/library/viz/flipbook.ipynb #2138e01c
+# JavaScript for the slider: show the frame that it points at, and tell a screen reader.
 _TURN = (
     "const frames = this.parentNode.querySelectorAll('.frame');"
     "frames.forEach((frame, n) => frame.style.display = n == this.value ? 'block' : 'none');"
     "this.setAttribute('aria-valuetext', frames[this.value].innerText)"
 )
+# JavaScript for the button: rewind the slider `s`, and move it on by one frame every 700 ms.
 _PLAY = (
     "const s = this.nextElementSibling; clearInterval(s.timer); s.value = 0; s.oninput();"
     "s.timer = setInterval(() => { if (s.value == s.max) clearInterval(s.timer);"
     "else { s.value++; s.oninput() } }, 700)"
 )
-_QUALITY = 55  # of WebP; below this, the small letters of a legend smear
-
-
-def _data_url(picture: Picture) -> str:
-    file = io.BytesIO()
-    picture.figure.savefig(file, format="webp", pil_kwargs={"quality": _QUALITY})
-    return f"data:image/webp;base64,{b64encode(file.getvalue()).decode()}"
-
-
-def _titles(picture: Picture) -> list[str]:
-    titles = [axes.get_title() or axes.get_ylabel() for axes in picture.figure.axes]
-    return [title.replace("\n", " ") for title in titles if title]
 
 
 class Flipbook:
@@ -55,27 +44,37 @@ class Flipbook:
     def __repr__(self) -> str:
         return f"Flipbook({len(self.frames)} frames)"
 
+    def _controls_html(self) -> str:
+        """The play button and the slider."""
+        return (
+            f'<button type="button" onclick="{escape(_PLAY)}">Play</button> '
+            f'<input type="range" aria-label="frame" max="{len(self.frames) - 1}"'
+            f' value="{self.start}" autocomplete="off" oninput="{escape(_TURN)}"'
+            ' style="width:16em;max-width:70%;vertical-align:middle">'
+        )
+
+    def _frame_html(self, caption: str, picture: Picture, *, visible: bool) -> str:
+        """One figure under its caption."""
+        details = "; ".join([caption, *titles(picture)])
+        alt = f"{self.alt} ({details})"
+        display = "block" if visible else "none"
+        return (
+            f'<div class="frame" style="display:{display}">{escape(caption)}<br>'
+            f'<img style="max-width:100%" alt="{escape(alt)}" src="{data_url(picture)}">'
+            "</div>"
+        )
+
     def _repr_html_(self) -> str:
-        parts = [
-            f'<div class="flipbook"><button type="button" onclick="{escape(_PLAY)}">Play</button> ',
-            f'<input type="range" aria-label="frame" max="{len(self.frames) - 1}"',
-            f' value="{self.start}" autocomplete="off" oninput="{escape(_TURN)}"',
-            ' style="width:16em;max-width:70%;vertical-align:middle">',
-        ]
+        parts = [self._controls_html()]
         for index, (caption, picture) in enumerate(self.frames.items()):
-            alt = f"{self.alt} ({'; '.join([caption, *_titles(picture)])})"
-            display = "block" if index == self.start else "none"
-            parts += [
-                f'<div class="frame" style="display:{display}">{escape(caption)}<br>',
-                f'<img style="max-width:100%" alt="{escape(alt)}" src="{_data_url(picture)}">',
-                "</div>",
-            ]
-        return "".join([*parts, "</div>"])
+            parts.append(self._frame_html(caption, picture, visible=index == self.start))
+        return f'<div class="flipbook">{"".join(parts)}</div>'
 
 
 def flip_through(draw: Callable[..., Picture], *, alt: str, **option: Iterable[object]) -> Flipbook:
     """A flipbook of `draw`, with one frame for each value of its one given option."""
     if len(option) != 1:
         raise InputError(f"a flipbook has one slider; give one option, not {len(option)}")
-    ((name, values),) = option.items()
-    return Flipbook({f"{name} = {value}": draw(**{name: value}) for value in values}, alt=alt)
+    name, values = option.popitem()
+    frames = {f"{name} = {value}": draw(**{name: value}) for value in values}
+    return Flipbook(frames, alt=alt)

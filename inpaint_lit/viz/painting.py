@@ -17,80 +17,116 @@ from ..api.inpainting import inpaint
 from ..core._arrays import Image
 from ..core.samples import sample
 from ..restoration._methods import METHODS
+from ._controls import Explorer, make_control
+from ._picker import PicturePicker
+from ._saving import being_saved
 from .figures import Picture, damaged, show
-from .widgets import _being_saved, _control, _Explorer, _PicturePicker
 
 # %% auto #0
 __all__ = ['paint_and_fill']
 
 # %% ../../nbs/library/viz/painting.ipynb #8cd22c21
+_LONGEST_SIDE = 400  # pixels; small enough to wait for the methods after every stroke
+_BRUSHES = [3, 6, 12, 20, 32]  # diameters in pixels, from a scratch to a small object
+_FIRST_BRUSH = 12
+_FIRST_METHODS = {"left": "eed", "right": "hybrid"}  # one that smooths, and one that copies texture
+
+
 class _Painter(ipywidgets.VBox):  # type: ignore[misc]
+    """A picker, a brush, a canvas and the results, from top to bottom."""
+
     def __init__(self, start: str) -> None:
+        self.pointer: tuple[float, float] | None = None  # (x, y) during a stroke
+        self.results: Explorer | None = None  # can be drawn only once there is a picture
+
         self.canvas = ipycanvas.Canvas(layout={"align_self": "flex-start"})
         self.canvas.on_mouse_down(self.press)
         self.canvas.on_mouse_move(self.drag)
         self.canvas.on_mouse_up(self.release)
         self.canvas.on_mouse_out(self.release)
-        self.canvas.on_client_ready(lambda: self.load(self.image))
-        self.brush = _control("brush", [3, 6, 12, 20, 32], 12)
-        clear = ipywidgets.Button(description="Clear")
-        clear.on_click(lambda _: self.load(self.image))
-        self.last: tuple[float, float] | None = None
-        self.results: _Explorer | None = None
-        self.picker = _PicturePicker(self.load, start, 400)
+        self.canvas.on_client_ready(self.clear)
+
+        self.brush = make_control("brush", _BRUSHES, _FIRST_BRUSH)
+        clear_button = ipywidgets.Button(description="Clear")
+        clear_button.on_click(lambda _: self.clear())
+        tools = ipywidgets.HBox([self.brush, clear_button])
+
+        self.picker = PicturePicker(self.load, start, _LONGEST_SIDE)
         self.picker.offer(sample(start))
-        menus = {"left": "eed", "right": "hybrid"}
-        self.results = _Explorer(
-            self.compare, {k: _control(k, list(METHODS), m) for k, m in menus.items()}
-        )
-        super().__init__(
-            [self.picker, ipywidgets.HBox([self.brush, clear]), self.canvas, self.results]
-        )
+
+        methods = list(METHODS)  # read here, since the table may grow after the import
+        menus = {side: make_control(side, methods, first) for side, first in _FIRST_METHODS.items()}
+        self.results = Explorer(self.compare, menus)
+        super().__init__([self.picker, tools, self.canvas, self.results])
 
     def load(self, image: Image) -> None:
-        self.image, (height, width) = image, image.shape[:2]
+        """Begin again with another picture."""
+        self.image = image
+        self.clear()
+
+    def clear(self) -> None:
+        """Show the picture with no holes."""
+        height, width = self.image.shape[:2]
         self.holes = PIL.Image.new("1", (width, height))
-        self.canvas.width, self.canvas.height = width, height
-        self.canvas.layout.width, self.canvas.layout.height = f"{width}px", f"{height}px"
-        self.canvas.put_image_data(image)
-        if self.results:
+        self.canvas.width = width
+        self.canvas.height = height
+        self.canvas.layout.width = f"{width}px"
+        self.canvas.layout.height = f"{height}px"
+        self.canvas.put_image_data(self.image)
+        if self.results is not None:
             self.results.redraw()
 
     def press(self, x: float, y: float) -> None:
-        self.last = x, y
+        """Begin a stroke with a dot."""
+        self.pointer = x, y
         self.drag(x, y)
 
     def drag(self, x: float, y: float) -> None:
-        if self.last is None:
+        """Continue the stroke, if there is one, by a line with a round end."""
+        if self.pointer is None:
             return
-        pen, r = PIL.ImageDraw.Draw(self.holes), self.brush.value / 2
-        pen.line([self.last, (x, y)], 1, self.brush.value)
-        pen.ellipse([x - r, y - r, x + r, y + r], 1)
-        with ipycanvas.hold_canvas():
-            self.canvas.fill_style = self.canvas.stroke_style = "magenta"
-            self.canvas.line_width = self.brush.value
-            self.canvas.stroke_line(*self.last, x, y)
-            self.canvas.fill_circle(x, y, r)
-        self.last = x, y
+        last_x, last_y = self.pointer
+        diameter = self.brush.value
+        radius = diameter / 2
+
+        pen = PIL.ImageDraw.Draw(self.holes)
+        pen.line([(last_x, last_y), (x, y)], fill=1, width=diameter)
+        pen.ellipse([x - radius, y - radius, x + radius, y + radius], fill=1)
+
+        with ipycanvas.hold_canvas():  # sends one message to the browser for all of these
+            self.canvas.fill_style = "magenta"
+            self.canvas.stroke_style = "magenta"
+            self.canvas.line_width = diameter
+            self.canvas.stroke_line(last_x, last_y, x, y)
+            self.canvas.fill_circle(x, y, radius)
+        self.pointer = x, y
 
     def release(self, _x: float, _y: float) -> None:
-        if self.last is not None and self.results:
-            self.last = None
+        """End the stroke, if there is one, and fill the holes."""
+        if self.pointer is not None and self.results is not None:
+            self.pointer = None
             self.results.redraw()
 
     def compare(self, left: str, right: str) -> Picture:
+        """The damaged picture beside the results of two methods."""
         holes = np.array(self.holes)
-        filled = {name: inpaint(self.image, holes=holes, method=name) for name in (left, right)}
-        return show({"damaged": damaged(self.image, holes), **filled})
+        panels = {"damaged": damaged(self.image, holes)}
+        for method in (left, right):
+            panels[method] = inpaint(self.image, holes=holes, method=method)
+        return show(panels)
 
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        if not (_being_saved() and self.results):
-            return super()._repr_mimebundle_(**options)
+    def _paint_example(self) -> None:
+        """One slanted stroke through the middle of the picture."""
         width, height = self.holes.size
         self.press(0.2 * width, 0.7 * height)
         self.drag(0.6 * width, 0.2 * height)
         self.release(0, 0)
-        return self.results.saved()
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        if being_saved() and self.results is not None:
+            self._paint_example()
+            return self.results.saved()
+        return super()._repr_mimebundle_(**options)
 
     def __repr__(self) -> str:
         return "Run this notebook to paint a hole and compare the methods."

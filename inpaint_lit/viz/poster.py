@@ -5,6 +5,7 @@
 # %% ../../nbs/library/viz/poster.ipynb #ddf87ee8
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -18,19 +19,32 @@ from ..core._arrays import Image
 __all__ = ['poster']
 
 # %% ../../nbs/library/viz/poster.ipynb #3130f306
+# The font grows with the pictures, so that a title of about 45 letters fits above one.
+_FONT_SIZES_ACROSS = 24
+_SMALLEST_FONT = 10  # pixels; still legible
+_LARGEST_FONT = 40
+
+
 def poster(panels: Mapping[str, Image], *, columns: int | None = None) -> Image:
     """8-bit pictures of one size under their titles, as one RGB image."""
-    height, width = next(iter(panels.values())).shape[:2]
-    columns, letters = columns or len(panels), min(max(width // 24, 10), 40)
-    cell_width, cell_height = width + letters // 2, height + 2 * letters
-    size = (
-        columns * cell_width + letters // 2,
-        -(-len(panels) // columns) * cell_height + letters // 2,
-    )
-    sheet = PIL.Image.new("RGB", size, "white")
-    pen, font = PIL.ImageDraw.Draw(sheet), PIL.ImageFont.load_default(letters)
+    first = next(iter(panels.values()))
+    height, width = first.shape[:2]
+    columns = columns or len(panels)
+    rows = math.ceil(len(panels) / columns)
+
+    font_size = min(max(width // _FONT_SIZES_ACROSS, _SMALLEST_FONT), _LARGEST_FONT)
+    gap = font_size // 2
+    title_height = 2 * font_size
+    cell_width = width + gap
+    cell_height = title_height + height
+
+    sheet = PIL.Image.new("RGB", (columns * cell_width + gap, rows * cell_height + gap), "white")
+    pen = PIL.ImageDraw.Draw(sheet)
+    font = PIL.ImageFont.load_default(font_size)
     for index, (title, image) in enumerate(panels.items()):
-        left, top = index % columns * cell_width + letters // 2, index // columns * cell_height
-        pen.text((left, top + letters // 2), title, "black", font)
-        sheet.paste(PIL.Image.fromarray(image), (left, top + 2 * letters))
+        row, column = divmod(index, columns)
+        top = row * cell_height
+        left = column * cell_width + gap
+        pen.text((left, top + gap), title, "black", font)
+        sheet.paste(PIL.Image.fromarray(image), (left, top + title_height))
     return np.array(sheet)

@@ -6,168 +6,37 @@
 from __future__ import annotations
 
 import inspect
-import os
 from collections.abc import Callable, Iterable
-from functools import cache
-from html import escape
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-import ipywidgets
-import numpy as np
-import PIL.Image
-
-from ..core._arrays import Image, cast, channels, white
-from ..core._progress import silence
-from ..core.files import read_image
-from ..core.samples import sample, sample_names
+from ._controls import Explorer, make_control
+from ._saving import being_saved
 from .figures import Picture
-from .flipbook import Flipbook, _data_url
 
 # %% auto #0
 __all__ = ['explore']
 
-# %% ../../nbs/library/viz/widgets.ipynb #7c910a20
-_FRAME_BYTES = 240_000  # for the frames of one widget: a third of what a notebook may weigh
-_FEWEST_FRAMES = 5
-_MOST_FRAMES = 10
-
-
-def _being_saved() -> bool:
-    return bool(os.environ.get("IN_TEST"))  # set by nbdev-test
-
-
-def _spread(last: int, count: int, start: int) -> list[int]:
-    """At most `count` evenly spaced indices from 0 to `last`, with `start` among them."""
-    indices = np.linspace(0, last, count).round().astype(int)
-    if start not in indices:
-        inner = indices[1:-1]  # a view, so that both ends stay
-        inner[np.abs(inner - start).argmin()] = start
-    return sorted({int(index) for index in indices})
-
-
-def _settings(values: dict[str, Any]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} = {value}" for name, value in values.items())
-
-
-class _Explorer(ipywidgets.VBox):  # type: ignore[misc]
-    def __init__(self, draw: Callable[..., Picture], controls: dict[str, Any]) -> None:
-        self.draw, self.controls = draw, controls
-        self.status = ipywidgets.Label()
-        self.picture = ipywidgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
-        row = ipywidgets.HBox([*controls.values(), self.status], layout={"flex_flow": "row wrap"})
-        super().__init__([row, self.picture])
-        self.redraw()
-        for control in controls.values():
-            control.observe(self.redraw, "value")
-
-    def redraw(self, _change: object = None) -> None:
-        self.status.value = "working…"
-        try:
-            with silence():
-                figure = self.draw(**{name: each.value for name, each in self.controls.items()})
-        except Exception as error:
-            self.status.value = f"failed: {error}"  # JupyterLab would hide it in its log
-            raise
-        self.figure, (self.picture.format, self.picture.value) = figure, figure.encoded()
-        self.status.value = ""
-
-    def saved(self) -> dict[str, str]:
-        """Frames along the main control, with the others as they stand."""
-        others = {name: each.value for name, each in self.controls.items()}
-        main = next(iter(others))
-        del others[main]
-        options = self.controls[main].options
-        start = self.controls[main].index
-
-        @cache
-        def figure_at(index: int) -> Picture:
-            if index == start:
-                return self.figure
-            with silence():
-                return self.draw(**{main: options[index]}, **others)
-
-        last = len(options) - 1
-        heaviest = max(len(_data_url(figure_at(end))) for end in (0, last))
-        count = min(max(_FRAME_BYTES // heaviest, _FEWEST_FRAMES), _MOST_FRAMES)
-        indices = _spread(last, count, start)
-        frames = {_settings({main: options[index]}): figure_at(index) for index in indices}
-        flipbook = Flipbook(frames, alt="The widget's picture", start=indices.index(start))
-        note = "Run the notebook to compute them live."
-        if others:
-            note = f"Run the notebook to change {escape(_settings(others))} too."
-        return {"text/html": f"{flipbook._repr_html_()}<p><em>Saved frames. {note}</em></p>"}
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return (
-            self.saved()
-            if _being_saved() and self.controls
-            else super()._repr_mimebundle_(**options)
-        )
-
-    def __repr__(self) -> str:
-        return f"Run this notebook to try the controls: {', '.join(self.controls)}."
-
-# %% ../../nbs/library/viz/widgets.ipynb #a8d640f9
-def _control(name: str, options: list[Any], default: object) -> Any:
-    settings = {
-        "options": options,
-        "value": default if default in options else options[0],
-        "description": name.replace("_", " "),
-        "style": {"description_width": "initial"},
-    }
-    if isinstance(options[0], str | bool):
-        return ipywidgets.Dropdown(**settings)
-    return ipywidgets.SelectionSlider(continuous_update=False, **settings)
-
-
-class _PicturePicker(ipywidgets.HBox):  # type: ignore[misc]
-    """A choice of samples and an upload button. `use` gets each new picture, as 8-bit RGB."""
-
-    def __init__(self, use: Callable[[Image], None], start: str, side: int) -> None:
-        self.use, self.side, self.note = use, side, ipywidgets.Label()
-        self.sample = ipywidgets.Dropdown(
-            options=sample_names(), value=start, description="picture"
-        )
-        self.upload = ipywidgets.FileUpload(description="Your picture")
-        super().__init__([self.sample, self.upload, self.note])
-        self.sample.observe(lambda _: self.offer(sample(self.sample.value)), "value")
-        self.upload.observe(self._uploaded, "value")
-
-    def offer(self, image: Image) -> None:
-        planes = channels(cast(image * (255 / white(image)), np.uint8))
-        rgb = planes[..., :3] if planes.shape[2] >= 3 else planes[..., :1].repeat(3, 2)
-        small = PIL.Image.fromarray(rgb)
-        small.thumbnail((self.side, self.side))
-        shrunk = small.size != rgb.shape[1::-1]
-        self.note.value = f"shown at {small.width}×{small.height}" if shrunk else ""
-        self.use(np.array(small))
-
-    def _uploaded(self, _change: object) -> None:
-        for file in self.upload.value:
-            with TemporaryDirectory() as folder:
-                path = Path(folder, "upload")
-                path.write_bytes(file["content"])
-                try:
-                    self.offer(np.nan_to_num(read_image(path)))
-                except ValueError as error:
-                    self.note.value = str(error).replace(str(path), file["name"])
-
 # %% ../../nbs/library/viz/widgets.ipynb #48cf7aee
+def _try_extremes(draw: Callable[..., Picture], controls: dict[str, Any]) -> None:
+    """Call `draw` with one control at a time at each of its ends."""
+    start = {name: control.value for name, control in controls.items()}
+    other_names = list(controls)[1:]  # the saved frames cover the main control
+    for name in other_names:
+        options = controls[name].options
+        for end in {options[0], options[-1]} - {start[name]}:
+            values = start | {name: end}
+            draw(**values)
+
+
 def explore(draw: Callable[..., Picture], **options: Iterable[Any]) -> Any:
     """A widget that shows `draw(**values)`, with one control for each list of options.
 
     In a saved notebook and on the website, it is a slider over frames along the first control.
     """
     parameters = inspect.signature(draw).parameters
-    controls = {
-        name: _control(name, list(values), parameters[name].default)
-        for name, values in options.items()
-    }
-    if _being_saved():
-        start = {name: control.value for name, control in controls.items()}
-        for name, control in list(controls.items())[1:]:  # the frames cover the first
-            for end in {control.options[0], control.options[-1]} - {start[name]}:
-                draw(**{**start, name: end})
-    return _Explorer(draw, controls)
+    controls = {}
+    for name, values in options.items():
+        controls[name] = make_control(name, list(values), parameters[name].default)
+    if being_saved():
+        _try_extremes(draw, controls)
+    return Explorer(draw, controls)
