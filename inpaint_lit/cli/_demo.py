@@ -7,12 +7,12 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import inpaint_lit as il
-from ..core._arrays import Image, cast
+from ..core._arrays import Image, Mask, cast
 from ..core._paths import make_folder
 from ..evaluation.peers import peer_at_size
 from ..viz.poster import poster
@@ -21,24 +21,63 @@ from ..viz.poster import poster
 __all__ = ['demo']
 
 # %% ../../nbs/library/cli/demo.ipynb #507cedc7
-_FACE, _BYTES = np.s_[56:184, 160:288], 600
+_ROUNDS = 15  # of densification; few, to keep the demo short
 
 
-def _as_files(face: Image) -> tuple[dict[str, Any], dict[str, Image]]:
-    """The sizes, scores and enlarged pictures of our file and of two peers'."""
+class _Row(NamedTuple):
+    """A row of the demo's picture, and the numbers that go with it."""
+
+    panels: dict[str, Image]
+    facts: dict[str, Any]
+
+
+def _reconstruct(values: Image, known: Mask) -> Image:
+    """The 8-bit inpainting from `values` at the known pixels."""
+    # One dtype for all stages spares the first run some compilation.
+    return cast(il.inpaint(values.astype(np.float32), known=known), np.uint8)
+
+
+def _from_few_pixels(image: Image) -> _Row:
+    """The original, its kept pixels and their reconstruction, with the PSNR of each stage."""
+    random = il.optimize_mask(image, method="random")
+    known = il.optimize_mask(image, rounds=_ROUNDS)
+    values = il.optimize_values(image, known=known)
+    best = _reconstruct(values, known)
+    scores = {
+        "random_mask": il.psnr(image, _reconstruct(image, random)),
+        "delaunay_mask": il.psnr(image, _reconstruct(image, known)),
+        "optimised_values": il.psnr(image, best),
+    }
+    panels = {
+        "Original": image,
+        f"The {known.mean():.0%} that we keep": np.where(known[..., None], image, np.uint8(255)),
+        f"Reconstruction, {scores['optimised_values']:.1f} dB": best,
+    }
+    return _Row(panels, scores)
+
+# %% ../../nbs/library/cli/demo.ipynb #6228edea
+_FACE = np.s_[56:184, 160:288]  # 128×128 pixels of the astronaut
+_ZOOM = 4  # makes the face as large as the 512×512 photograph above it
+_BYTES = 600  # few enough for the faults of each codec to show
+_TITLES = {"mesh": "Our mesh codec", "jpeg": "JPEG", "jpeg2000": "JPEG 2000"}
+
+
+def _as_files(face: Image) -> _Row:
+    """The enlarged pictures of our file and of two peers', with their sizes and scores."""
     data = il.encode(face, size=_BYTES, codec="mesh", effort=1)
-    files = {"mesh": (len(data), il.decode(data))}
-    files |= {name: peer_at_size(name, face, _BYTES) for name in ("jpeg", "jpeg2000")}
-    facts = {
-        name: {"bytes": size, "psnr_db": il.psnr(face, u)} for name, (size, u) in files.items()
+    files = {
+        "mesh": (len(data), il.decode(data)),
+        "jpeg": peer_at_size("jpeg", face, _BYTES),
+        "jpeg2000": peer_at_size("jpeg2000", face, _BYTES),
     }
-    titles = {"mesh": "Our mesh codec", "jpeg": "JPEG", "jpeg2000": "JPEG 2000"}
-    return facts, {
-        f"{titles[name]}, {size} bytes, {facts[name]['psnr_db']:.1f} dB": u.repeat(4, 0).repeat(
-            4, 1
-        )
-        for name, (size, u) in files.items()
-    }
+    panels = {}
+    facts = {}
+    for name, (size, decoded) in files.items():
+        score = il.psnr(face, decoded)
+        title = f"{_TITLES[name]}, {size} bytes, {score:.1f} dB"
+        panels[title] = decoded.repeat(_ZOOM, axis=0).repeat(_ZOOM, axis=1)
+        facts[name] = {"bytes": size, "psnr_db": score}
+    return _Row(panels, facts)
 
 
 def demo(arguments: Namespace) -> dict[str, Any]:
@@ -47,22 +86,8 @@ def demo(arguments: Namespace) -> dict[str, Any]:
     if sys.stderr.isatty():
         print("The first run compiles its kernels, which takes a while.", file=sys.stderr)
     image = il.sample("astronaut")
-    random, known = il.optimize_mask(image, method="random"), il.optimize_mask(image, rounds=15)
-    stages = {
-        "random_mask": (image, random),
-        "delaunay_mask": (image, known),
-        "optimised_values": (il.optimize_values(image, known=known), known),
-    }
-    scores = {}
-    for stage, (values, mask) in stages.items():
-        # One dtype for all stages spares the first run some compilation.
-        result = cast(il.inpaint(values.astype(np.float32), known=mask), np.uint8)
-        scores[stage] = il.psnr(image, result)
-    panels = {
-        "Original": image,
-        f"The {known.mean():.0%} that we keep": np.where(known[..., None], image, np.uint8(255)),
-        f"Reconstruction, {scores['optimised_values']:.1f} dB": result,
-    }
-    files, enlarged = _as_files(image[_FACE])
-    il.write_image(arguments.output / "demo.png", poster(panels | enlarged, columns=3))
-    return {"psnr_db": scores, "face_as_a_file": files, "picture": arguments.output / "demo.png"}
+    stages = _from_few_pixels(image)
+    files = _as_files(image[_FACE])
+    path = arguments.output / "demo.png"
+    il.write_image(path, poster(stages.panels | files.panels, columns=3))
+    return {"psnr_db": stages.facts, "face_as_a_file": files.facts, "picture": path}

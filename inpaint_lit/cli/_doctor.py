@@ -16,52 +16,73 @@ from typing import Any
 import numpy as np
 
 import inpaint_lit as il
-from ..core._arrays import Image
-from ..core._kernels import thread_count
+from ..core._arrays import Image, Mask
+from ..core._threads import thread_count
 from ..gpu._device import cupy
 
 # %% auto #0
 __all__ = ['parity', 'doctor']
 
 # %% ../../nbs/library/cli/doctor.ipynb #c3be419c
-def _both(
-    routine: Callable[..., Any], gap: Callable[[Any, Any], float], limit: float
+# What the back ends may differ by.
+_PIXEL_LIMIT = 0.5  # grey levels
+_MASK_LIMIT = 0.1  # as a share of the CPU's MSE
+_VALUES_LIMIT = 0.02  # likewise
+
+_ROUNDS = 10  # of densification; few, to keep the check short
+
+
+def _on_both_backends(
+    routine: Callable[..., Any], measure: Callable[[Any, Any], float], limit: float
 ) -> dict[str, Any]:
-    results, report = {}, dict[str, Any]()
+    """Whether `measure(cpu_result, gpu_result)` is within `limit`, and the two times."""
+    results = {}
+    times = {}
     try:
-        for backend in ("cpu", "cpu", "gpu", "gpu"):
+        for backend in ("cpu", "gpu"):
+            routine(backend=backend)  # compiles
             start = perf_counter()
             results[backend] = routine(backend=backend)
-            report[f"{backend}_s"] = perf_counter() - start
+            times[f"{backend}_s"] = perf_counter() - start
     except Exception as error:
         return {"agrees": False, "error": f"{type(error).__name__}: {error}"}
-    difference = float(gap(results["cpu"], results["gpu"]))
-    return {"agrees": difference <= limit, "difference": difference} | report
+    difference = float(measure(results["cpu"], results["gpu"]))
+    return {"agrees": difference <= limit, "difference": difference} | times
 
 
 def parity(image: Image) -> dict[str, dict[str, Any]]:
     """Each GPU routine beside its CPU version."""
-    f, known = image.astype(np.float64), il.optimize_mask(image, method="random")
+    f = image.astype(np.float64)
+    known = il.optimize_mask(image, method="random")
 
-    def worse(error: Callable[[Any], float]) -> Callable[[Any, Any], float]:
-        return lambda cpu, gpu: error(gpu) / error(cpu) - 1
+    def error(values: Image, mask: Mask) -> float:
+        return il.mse(f, il.inpaint(values, known=mask))
+
+    def largest_difference(cpu: Image, gpu: Image) -> float:
+        return float(abs(cpu - gpu).max())
+
+    def loss_of_mask(cpu: Mask, gpu: Mask) -> float:
+        return error(f, gpu) / error(f, cpu) - 1
+
+    def loss_of_values(cpu: Image, gpu: Image) -> float:
+        return error(gpu, known) / error(cpu, known) - 1
 
     checks = {}
-    for name in ("diffusion", "shepard"):
-        checks[name] = _both(
-            partial(il.inpaint, f, known=known, method=name), lambda a, b: abs(a - b).max(), 0.5
-        )
-    for name in ("delaunay", "voronoi"):
-        gap = worse(lambda mask: il.mse(f, il.inpaint(f, known=mask)))
-        checks[name] = _both(partial(il.optimize_mask, f, method=name, rounds=10), gap, 0.1)
-    for name in ("cgnr", "ras"):
-        gap = worse(lambda values: il.mse(f, il.inpaint(values, known=known)))
-        checks[name] = _both(
-            partial(il.optimize_values, f, known=known, solver=name, start="voronoi"), gap, 0.02
-        )
+    for method in ("diffusion", "shepard"):
+        inpaint = partial(il.inpaint, f, known=known, method=method)
+        checks[method] = _on_both_backends(inpaint, largest_difference, _PIXEL_LIMIT)
+    for method in ("delaunay", "voronoi"):
+        find_mask = partial(il.optimize_mask, f, method=method, rounds=_ROUNDS)
+        checks[method] = _on_both_backends(find_mask, loss_of_mask, _MASK_LIMIT)
+    for solver in ("cgnr", "ras"):
+        find_values = partial(il.optimize_values, f, known=known, solver=solver, start="voronoi")
+        checks[solver] = _on_both_backends(find_values, loss_of_values, _VALUES_LIMIT)
     return checks
 
 # %% ../../nbs/library/cli/doctor.ipynb #9168631a
+_PACKAGES = ("inpaint_lit", "numpy", "numba", "scipy", "pillow", "jupyterlab", "distributed")
+
+
 def _version(package: str) -> str:
     try:
         return version(package)
@@ -71,13 +92,16 @@ def _version(package: str) -> str:
 
 def doctor(arguments: Namespace) -> dict[str, Any]:
     """Describe this installation, and test the GPU if there is one."""
-    packages = "inpaint_lit", "numpy", "numba", "scipy", "pillow", "jupyterlab", "distributed"
-    versions = {"python": platform.python_version()} | {name: _version(name) for name in packages}
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        versions[package] = _version(package)
     report = {"versions": versions, "system": platform.platform(), "threads": thread_count()}
     try:
         xp = cupy()
     except il.InputError as error:
         return report | {"device": f"none ({error})"}
+
     versions["cupy"] = xp.__version__
-    name = xp.cuda.runtime.getDeviceProperties(xp.cuda.runtime.getDevice())["name"].decode()
-    return report | {"device": name, "routines": parity(il.sample("cat"))}
+    runtime = xp.cuda.runtime
+    properties = runtime.getDeviceProperties(runtime.getDevice())
+    return report | {"device": properties["name"].decode(), "routines": parity(il.sample("cat"))}

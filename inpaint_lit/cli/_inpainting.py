@@ -6,13 +6,14 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import inpaint_lit as il
 from ._outputs import check_file, check_image, check_parent
-from ..core._arrays import cast, channels
+from ..core._arrays import Image, Mask, cast, channels
 from ..core._masks import known_pixels
 from ..core._paths import make_folder
 
@@ -20,42 +21,79 @@ from ..core._paths import make_folder
 __all__ = ['inpaint', 'optimize']
 
 # %% ../../nbs/library/cli/inpainting.ipynb #46acfa80
+def _read_known(arguments: Namespace, image: Image) -> Mask:
+    """The known pixels, from the file given as --known or --holes, or from the image's NaNs."""
+    if arguments.known is not None:
+        marked = il.read_mask(arguments.known, max_pixels=arguments.max_pixels)
+        return known_pixels(image, known=marked)
+    if arguments.holes is not None:
+        marked = il.read_mask(arguments.holes, max_pixels=arguments.max_pixels)
+        return known_pixels(image, holes=marked)
+    if not np.isnan(image).any():
+        raise il.InputError("say which pixels to fill, with --holes FILE or --known FILE")
+    return known_pixels(image)
+
+
 def inpaint(arguments: Namespace) -> dict[str, Any]:
     """Fill the holes of an image file."""
-    output, limit = arguments.output, arguments.max_pixels
+    output = arguments.output
     check_file(output, arguments.image, arguments.holes, arguments.known)
     check_parent(output)
-    image = il.read_image(arguments.image, max_pixels=limit)
+    image = il.read_image(arguments.image, max_pixels=arguments.max_pixels)
     check_image(output, image)
-    paths = arguments.known, arguments.holes
-    if not any(paths) and not np.isnan(image).any():
-        raise il.InputError("say which pixels to fill, with --holes FILE or --known FILE")
-    known = known_pixels(image, *(path and il.read_mask(path, max_pixels=limit) for path in paths))
-    settings = {"method": arguments.method, "solver": arguments.solver, "max_pixels": limit}
-    il.write_image(output, il.inpaint(image, known=known, **settings))
+
+    known = _read_known(arguments, image)
+    filled = il.inpaint(
+        image,
+        known=known,
+        method=arguments.method,
+        solver=arguments.solver,
+        max_pixels=arguments.max_pixels,
+    )
+    il.write_image(output, filled)
     return {"filled_pixels": int(np.count_nonzero(~known)), "output": output}
+
+# %% ../../nbs/library/cli/inpainting.ipynb #a340aca0
+def _files_in(folder: Path, image: Image) -> dict[str, Path]:
+    """Where the three results for `image` go."""
+    fits_png = image.dtype in (np.uint8, np.uint16) and channels(image).shape[2] <= 4
+    extension = ".png" if fits_png else ".npy"
+    return {
+        "mask": folder / "mask.png",
+        "values": folder / "values.npy",
+        "reconstruction": folder / f"reconstruction{extension}",
+    }
 
 
 def optimize(arguments: Namespace) -> dict[str, Any]:
     """Write an optimised mask, its values and the reconstruction into a folder."""
-    operator, limit = arguments.operator, arguments.max_pixels
-    image = il.read_image(arguments.image, max_pixels=limit)
-    fits_png = image.dtype in (np.uint8, np.uint16) and channels(image).shape[2] <= 4
-    names = "mask.png", "values.npy", "reconstruction.png" if fits_png else "reconstruction.npy"
-    files = {name.split(".")[0]: arguments.output / name for name in names}
+    operator = arguments.operator
+    max_pixels = arguments.max_pixels
+    image = il.read_image(arguments.image, max_pixels=max_pixels)
+    files = _files_in(arguments.output, image)
     for path in files.values():
         check_file(path, arguments.image)
     make_folder(arguments.output)
-    settings = {
-        key: vars(arguments)[key] for key in ("density", "method", "seed", "exchange_cycles")
-    }
-    known = il.optimize_mask(image, operator=operator, max_pixels=limit, **settings)
-    values = il.optimize_values(image, known=known, operator=operator, max_pixels=limit)
-    plain, optimised = (
-        cast(il.inpaint(stored, known=known, method=operator, max_pixels=limit), image.dtype)
-        for stored in (image, values)
+
+    known = il.optimize_mask(
+        image,
+        density=arguments.density,
+        method=arguments.method,
+        operator=operator,
+        seed=arguments.seed,
+        exchange_cycles=arguments.exchange_cycles,
+        max_pixels=max_pixels,
     )
-    for path, content in zip(files.values(), (known, values, optimised), strict=True):
-        il.write_image(path, content)
+    values = il.optimize_values(image, known=known, operator=operator, max_pixels=max_pixels)
+
+    def reconstruct(stored: Image) -> Image:
+        filled = il.inpaint(stored, known=known, method=operator, max_pixels=max_pixels)
+        return cast(filled, image.dtype)
+
+    plain = reconstruct(image)
+    optimised = reconstruct(values)
+    il.write_image(files["mask"], known)
+    il.write_image(files["values"], values)
+    il.write_image(files["reconstruction"], optimised)
     scores = {"true_values": il.psnr(image, plain), "optimised_values": il.psnr(image, optimised)}
     return {"known_pixels": int(known.sum()), "psnr_db": scores, "files": files}

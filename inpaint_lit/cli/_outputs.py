@@ -8,7 +8,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..core._arrays import Image, choose
+from ..core._arrays import Image
+from ..core._checks import choose
 from ..core._writers import EXTENSIONS, file_bytes
 from ..core.errors import InputError
 
@@ -16,10 +17,15 @@ from ..core.errors import InputError
 __all__ = ['check_file', 'check_parent', 'check_image']
 
 # %% ../../nbs/library/cli/outputs.ipynb #58e01a53
+def _same_file(a: Path, b: Path) -> bool:
+    """Whether both exist and are one file, perhaps through a link."""
+    return os.path.exists(a) and os.path.exists(b) and a.samefile(b)
+
+
 def check_file(output: Path, *inputs: Path | None) -> None:
-    """Refuse an output that is an input, or that cannot be written."""
-    for source in filter(None, inputs):
-        if os.path.exists(output) and os.path.exists(source) and output.samefile(source):
+    """Refuse an output that is an input or a folder. None stands for an input not given."""
+    for source in inputs:
+        if source is not None and _same_file(output, source):
             raise InputError(f"{output} is also an input; choose another place for the output")
     if os.path.isdir(output):
         raise InputError(f"{output} is a folder; give the name of a file")
@@ -33,6 +39,8 @@ def check_parent(output: Path) -> None:
 
 def check_image(output: Path, image: Image) -> None:
     """Refuse a file name whose format cannot hold pixels like those of `image`."""
-    choose("file extension", output.suffix.lower(), EXTENSIONS)
+    extension = output.suffix.lower()
+    choose("file extension", extension, EXTENSIONS)
     if image.dtype.kind == "u":  # the depth of other types depends on their values
-        file_bytes(image[:1, :1], output.suffix.lower())
+        one_pixel = image[:1, :1]
+        file_bytes(one_pixel, extension)  # raises what the real write would

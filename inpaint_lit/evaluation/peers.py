@@ -5,12 +5,9 @@
 # %% ../../nbs/library/evaluation/peers.ipynb #2f6cef1b
 from __future__ import annotations
 
-from ..core._arrays import Image, ImageLike, as_image, whole_number
-from inpaint_lit.evaluation._peer_files import (
-    PEERS,
-    bracket,
-    decode_peer,
-)
+from ..core._arrays import Image, ImageLike
+from ..core._checks import as_image, whole_number
+from ._peer_files import bracket, decode_peer
 
 # %% auto #0
 __all__ = ['peer_at_size']
@@ -22,5 +19,6 @@ def peer_at_size(name: str, image: ImageLike, size: int) -> tuple[int, Image]:
     If the peer cannot get that small, this is its smallest file, and the size says so.
     """
     pixels = as_image(image)
-    length, data, _ = bracket(name, pixels, whole_number("size", size, 1))[0]
-    return length, decode_peer(data, pixels)
+    size = whole_number("size", size, 1)
+    file = bracket(name, pixels, size)[0]
+    return file.size, decode_peer(file.data, pixels)
