@@ -26,18 +26,29 @@ PATIENCE = 240_000  # ms; the kernels may have to be compiled
 def open_in_lab(tmp_path, chromium):
     """A function that opens a notebook of `tmp_path` in a JupyterLab of its own."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port, token = probe.getsockname()[1], secrets.token_hex()
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    command += [f"--port={port}", f"--IdentityProvider.token={token}", "--LabApp.news_url=None"]
-    command += ["--LabApp.expose_app_in_browser=True", "--LabApp.extension_manager=readonly"]
-    command += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+        _, port = probe.getsockname()
+    token = secrets.token_hex()
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        f"--port={port}",
+        f"--IdentityProvider.token={token}",
+        "--LabApp.expose_app_in_browser=True",
+        # These three keep JupyterLab off the network.
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    command = [sys.executable, "-m", "jupyterlab", *options]
     homes = {f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
     with subprocess.Popen(command, cwd=tmp_path, env=os.environ | homes) as server:
         try:
             while not list(tmp_path.glob("RUNTIME/jpserver-*.json")):
                 assert server.poll() is None, "JupyterLab did not start"
                 time.sleep(0.2)
-            port = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text())["port"]
+            server_facts = next(tmp_path.glob("RUNTIME/jpserver-*.json"))
+            port = json.loads(server_facts.read_text())["port"]  # another, if ours was taken
             page = chromium.new_page(viewport={"width": 1400, "height": 2200})
             page.set_default_timeout(PATIENCE)
 
@@ -70,7 +81,8 @@ def changes(page, index, action):
         const bytes = new Uint8Array(await (await fetch(picture.src)).arrayBuffer());
         return bytes.reduce((hash, byte) => (31 * hash + byte) % 1000000007, 0);
     }}"""
-    before, deadline = page.evaluate(content), time.monotonic() + PATIENCE / 1000
+    before = page.evaluate(content)
+    deadline = time.monotonic() + PATIENCE / 1000
     action()
     while page.evaluate(content) == before and time.monotonic() < deadline:
         time.sleep(0.2)

@@ -1,9 +1,12 @@
 """The rows of the input table that concern files."""
 
 import struct
+import subprocess
+import sys
 import zlib
 
 import numpy as np
+import PIL.ExifTags
 import PIL.Image
 import png
 import pytest
@@ -16,20 +19,23 @@ def read_with_pypng(path):
     pixels = np.array([list(row) for row in rows]).reshape(height, width, -1)
     if info.get("palette") and pixels.shape[2] == 1:
         return np.array(info["palette"], np.uint8)[pixels[..., 0]]
-    top, dtype = (65535, np.uint16) if info["bitdepth"] == 16 else (255, np.uint8)
+    dtype = np.uint16 if info["bitdepth"] == 16 else np.uint8
+    top = np.iinfo(dtype).max
     scaled = pixels * top // (2 ** info["bitdepth"] - 1)
     if "transparent" in info:
-        scaled = np.dstack([scaled, top * (pixels != info["transparent"]).any(axis=2)])
-    return (scaled[..., 0] if scaled.shape[2] == 1 else scaled).astype(dtype)
+        opaque = (pixels != info["transparent"]).any(axis=2)
+        scaled = np.dstack([scaled, np.where(opaque, top, 0)])
+    if scaled.shape[2] == 1:
+        scaled = scaled[..., 0]
+    return scaled.astype(dtype)
 
 
 def test_pngsuite(data):
     paths = sorted(data.glob("formats/pngsuite/**/*.png"))
     assert len(paths) == 161
     for path in paths:
-        np.testing.assert_array_equal(
-            il.read_image(path), read_with_pypng(path), path.name, strict=True
-        )
+        expected = read_with_pypng(path)
+        np.testing.assert_array_equal(il.read_image(path), expected, path.name, strict=True)
 
 
 def test_exif_files_show_one_upright_scene(data):
@@ -38,13 +44,26 @@ def test_exif_files_show_one_upright_scene(data):
     assert all(il.psnr(images[0], image) > 20 for image in images)
 
 
+# What to do to an upright picture, so that each EXIF orientation shows it upright again.
+STORED_AS = {
+    2: PIL.Image.Transpose.FLIP_LEFT_RIGHT,
+    3: PIL.Image.Transpose.ROTATE_180,
+    4: PIL.Image.Transpose.FLIP_TOP_BOTTOM,
+    5: PIL.Image.Transpose.TRANSPOSE,
+    6: PIL.Image.Transpose.ROTATE_90,
+    7: PIL.Image.Transpose.TRANSVERSE,
+    8: PIL.Image.Transpose.ROTATE_270,
+}
+
+
 @pytest.mark.parametrize("extension", ["png", "tif", "webp"])
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_orientation(tmp_path, colour_photo, extension, orientation):
-    turn = {2: 0, 3: 3, 4: 1, 5: 5, 6: 2, 7: 6, 8: 4}.get(orientation)
-    picture, exif = PIL.Image.fromarray(colour_photo), PIL.Image.Exif()
-    exif[274] = orientation
-    stored = picture if turn is None else picture.transpose(turn)
+    stored = PIL.Image.fromarray(colour_photo)
+    if orientation in STORED_AS:
+        stored = stored.transpose(STORED_AS[orientation])
+    exif = PIL.Image.Exif()
+    exif[PIL.ExifTags.Base.Orientation] = orientation
     stored.save(tmp_path / f"a.{extension}", exif=exif, lossless=True)
     assert np.array_equal(il.read_image(tmp_path / f"a.{extension}"), colour_photo)
 
@@ -60,14 +79,12 @@ ROUND_TRIPS = [
 
 @pytest.mark.parametrize(("extension", "dtype", "channels"), ROUND_TRIPS)
 def test_read_by_content_in_full_depth(tmp_path, rng, extension, dtype, channels):
-    image = (
-        (rng.random((7, 9, channels)) * (255 if dtype == "u1" else 30000)).astype(dtype).squeeze()
-    )
+    top = 255 if dtype == "u1" else 30000
+    image = (top * rng.random((7, 9, channels))).astype(dtype).squeeze()
     path = tmp_path / f"café au lait.{extension.upper()}"
     il.write_image(path, image)
-    np.testing.assert_array_equal(
-        il.read_image(path.rename(tmp_path / "x.jpg")), image, strict=True
-    )
+    misnamed = path.rename(tmp_path / "x.jpg")
+    np.testing.assert_array_equal(il.read_image(misnamed), image, strict=True)
 
 
 @pytest.mark.parametrize(
@@ -99,6 +116,16 @@ def test_masks_are_read_as_meant(tmp_path):
     for name, picture in painted_masks(marked):
         il.write_image(tmp_path / name, picture)
         assert np.array_equal(il.read_mask(tmp_path / name), marked), name
+
+
+def test_checking_a_plain_array_does_not_load_pillow():
+    code = """
+import sys
+from inpaint_lit.core._checks import as_image
+as_image([[1, 2]])
+assert "PIL" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_huge_picture_is_refused_from_its_header(tmp_path):

@@ -7,18 +7,22 @@ import numpy as np
 import pytest
 
 import inpaint_lit as il
+from inpaint_lit.viz._picker import PicturePicker
 from inpaint_lit.viz.figures import kept, plot, show
-from inpaint_lit.viz.widgets import _PicturePicker, explore
+from inpaint_lit.viz.widgets import explore
 
 
 def test_the_score_is_that_of_the_real_bytes(photo):
-    def decode(data):
-        return np.full((data[0], data[1]), data[2])
+    def encode(image, _size):
+        return bytes([*image.shape, 90])
 
-    row, mean = il.score_codec(
-        lambda f, _: bytes([*f.shape, 90]), decode, images={"a": photo}, ratio=8
-    )
-    assert row["bytes"] == 3 and row["psnr"] == mean["psnr"] == il.psnr(photo, 0 * photo + 90)
+    def decode(data):
+        height, width, grey = data
+        return np.full((height, width), grey)
+
+    row, mean = il.score_codec(encode, decode, images={"a": photo}, ratio=8)
+    assert row["bytes"] == 3
+    assert row["psnr"] == mean["psnr"] == il.psnr(photo, 0 * photo + 90)
     assert row["jpeg2000"] > row["psnr"]
 
 
@@ -36,12 +40,18 @@ def test_a_codec_may_neither_overspend_nor_pass_notes(photo):
 
 
 def test_uploads_of_any_depth_arrive_as_rgb_and_a_bad_one_is_named(tmp_path, photo):
-    seen, facts = [], {"type": "", "size": 0, "last_modified": datetime(2000, 1, 1)}
-    picker = _PicturePicker(seen.append, "camera", 100)
-    il.write_image(tmp_path / "deep.png", photo * np.uint16(257))
-    for name, content in (("deep.png", (tmp_path / "deep.png").read_bytes()), ("notes.txt", b"no")):
+    seen = []
+    picker = PicturePicker(seen.append, "camera", 100)
+
+    def upload(name, content):
+        facts = {"type": "", "size": 0, "last_modified": datetime(2000, 1, 1)}
         picker.upload.value = [facts | {"name": name, "content": memoryview(content)}]
-    assert len(seen) == 1 and np.array_equal(seen[0], np.dstack([photo] * 3))
+
+    il.write_image(tmp_path / "deep.png", photo * np.uint16(257))
+    upload("deep.png", (tmp_path / "deep.png").read_bytes())
+    upload("notes.txt", b"no")
+    assert len(seen) == 1
+    assert np.array_equal(seen[0], np.dstack([photo] * 3))
     assert "notes.txt" in picker.note.value
 
 
@@ -57,10 +67,15 @@ def test_a_saved_widget_has_frames_along_its_first_control(monkeypatch, start):
     html = explore(draw, height=range(40), label="abc")._repr_mimebundle_()["text/html"]
     frames = re.findall(r'display:(\w+)">height = (\d+)<br><img [^>]*up to (\d+)', html)
     heights = [int(caption) for _, caption, title in frames if caption == title]
-    assert len(heights) == 10 and heights == sorted(heights) and {0, 39} < set(heights)
+    assert len(heights) == 10
+    assert heights == sorted(heights)
+    assert {0, 39} < set(heights)
     assert [int(caption) for display, caption, _ in frames if display == "block"] == [start]
-    assert f'value="{heights.index(start)}"' in html and "label = b" in html
-    assert sorted(drawn) == sorted([(start, "a"), (start, "c"), *((h, "b") for h in heights)])
+    assert f'value="{heights.index(start)}"' in html
+    assert "label = b" in html
+    along_main_control = [(height, "b") for height in heights]
+    ends_of_other_control = [(start, "a"), (start, "c")]
+    assert sorted(drawn) == sorted(along_main_control + ends_of_other_control)
 
 
 @pytest.mark.parametrize("side", [20, 256])

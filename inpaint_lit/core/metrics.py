@@ -9,15 +9,8 @@ import math
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    ImageLike,
-    as_image,
-    channels,
-    positive,
-    white,
-)
+from ._arrays import Array, Image, ImageLike, channels, white
+from ._checks import as_image, positive
 from ._kernels import summing_kernel
 from .errors import InputError
 
@@ -27,6 +20,7 @@ __all__ = ['mse', 'psnr', 'ssim']
 # %% ../../nbs/1_filling_in/01_metrics.ipynb #c3ae19b4
 @summing_kernel
 def _squared_distance(a: Array, b: Array) -> float:
+    """The sum of the squared differences of two vectors."""
     total = 0.0
     for i in range(len(a)):
         difference = np.float64(a[i]) - np.float64(b[i])
@@ -34,10 +28,17 @@ def _squared_distance(a: Array, b: Array) -> float:
     return float(total)
 
 # %% ../../nbs/1_filling_in/01_metrics.ipynb #f4cb849e
+def _as_image_or_row(image: ImageLike, what: str) -> Image:
+    """Like `as_image`, and a selection such as `grey[holes]`, with one axis, becomes a row."""
+    if getattr(image, "ndim", None) == 1:
+        image = image[None]
+    return as_image(image, what)
+
+
 def _pair(a: ImageLike, b: ImageLike) -> tuple[Image, Image]:
-    # A selection such as image[holes] has one axis less.
-    a, b = (each[None] if getattr(each, "ndim", 0) == 1 else each for each in (a, b))
-    a, b = as_image(a, "the first image"), as_image(b, "the second image")
+    """Two images that can be compared."""
+    a = _as_image_or_row(a, "the first image")
+    b = _as_image_or_row(b, "the second image")
     if a.shape != b.shape:
         raise InputError(f"the images must have one shape, not {a.shape} and {b.shape}")
     if {a.dtype.name, b.dtype.name} == {"uint8", "uint16"}:
@@ -72,8 +73,10 @@ def mse(a: ImageLike, b: ImageLike) -> float:
     9.0
     """
     a, b = _pair(a, b)
+    # Each pair of dtypes would compile a kernel of its own, so the rare ones share that of float64.
     if a.dtype != b.dtype or a.dtype not in (np.uint8, np.float32):
-        a, b = np.asarray(a, np.float64), np.asarray(b, np.float64)
+        a = np.asarray(a, np.float64)
+        b = np.asarray(b, np.float64)
     error: float = float(_squared_distance(a.reshape(-1), b.reshape(-1))) / a.size
     if not math.isfinite(error):
         raise InputError("the images hold NaN or infinite values; fill or crop those pixels first")
@@ -81,9 +84,12 @@ def mse(a: ImageLike, b: ImageLike) -> float:
 
 # %% ../../nbs/1_filling_in/01_metrics.ipynb #54dd9708
 def _peak(a: Image, b: Image, peak: float | None) -> float:
+    """The value of white: as given, or from an 8- or 16-bit image, or else guessed from `a`."""
     if peak is not None:
         return positive("peak", peak)
-    return white(b if b.dtype in (np.uint8, np.uint16) else a)
+    if b.dtype in (np.uint8, np.uint16):
+        return white(b)
+    return white(a)
 
 
 def psnr(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
@@ -117,10 +123,25 @@ def psnr(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
     48.1
     """
     a, b = _pair(a, b)
-    top, error = _peak(a, b, peak), mse(a, b)
-    return 10 * math.log10(top**2 / error) if error else math.inf
+    peak = _peak(a, b, peak)
+    error = mse(a, b)
+    if error == 0:
+        return math.inf
+    return 10 * math.log10(peak**2 / error)
 
 # %% ../../nbs/1_filling_in/01_metrics.ipynb #2eec2064
+_WINDOW = 11  # pixels a side, as in the paper
+
+
+def _at_least_a_window(image: Image) -> Array:
+    """Floats of shape (H, W, C), mirrored at the bottom and right if a window would not fit."""
+    height, width = image.shape[:2]
+    extra_rows = max(_WINDOW - height, 0)
+    extra_columns = max(_WINDOW - width, 0)
+    planes = channels(image).astype(float)
+    return np.pad(planes, [(0, extra_rows), (0, extra_columns), (0, 0)], "symmetric")
+
+
 def ssim(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
     """The structural similarity of Wang et al. (2004), averaged over the channels.
 
@@ -154,7 +175,12 @@ def ssim(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
 
     a, b = _pair(a, b)
     mse(a, b)  # refuses NaN
-    missing = [(0, max(11 - side, 0)) for side in a.shape[:2]]  # the window has 11 pixels a side
-    padded = (np.pad(channels(x).astype(float), [*missing, (0, 0)], "symmetric") for x in (a, b))
-    settings = {"gaussian_weights": True, "use_sample_covariance": False, "channel_axis": 2}
-    return float(structural_similarity(*padded, data_range=_peak(a, b, peak), **settings))
+    similarity = structural_similarity(
+        _at_least_a_window(a),
+        _at_least_a_window(b),
+        data_range=_peak(a, b, peak),
+        gaussian_weights=True,
+        use_sample_covariance=False,
+        channel_axis=2,
+    )
+    return float(similarity)
