@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..core._arrays import choose
+from ..core._checks import choose
 from ..core.errors import InputError
 from ..gpu._device import cupy, on_device
 

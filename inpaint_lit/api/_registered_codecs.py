@@ -13,7 +13,8 @@ import numpy as np
 from ._codecs import CODECS
 from ._file_kinds import ImageKind, name_field, to_contents
 from ..codecs._container import Contents, file_size, payload_room
-from ..core._arrays import Image, ImageLike, as_image, cast, channels, require_finite
+from ..core._arrays import Image, ImageLike, cast, channels
+from ..core._checks import as_image, require_finite
 from ..core.errors import FormatError, InputError
 
 # %% auto #0

@@ -9,7 +9,7 @@ from typing import Any
 
 from ._file_kinds import COLOUR_LAYOUTS, from_contents, mask_coder
 from ..codecs._container import MASK_FILE, SIGNATURE, unpack
-from ..core._arrays import as_bytes
+from ..core._checks import as_bytes
 
 # %% auto #0
 __all__ = ['file_info']

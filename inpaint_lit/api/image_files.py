@@ -14,15 +14,8 @@ from ._file_kinds import COLOUR_LAYOUTS, ImageKind, from_contents
 from ._registered_codecs import codec_names, decode_registered, encode_registered
 from ..codecs._container import MASK_FILE, pack, unpack
 from ..codecs._pixels import storable
-from inpaint_lit.core._arrays import (
-    MAX_PIXELS,
-    Image,
-    ImageLike,
-    as_image,
-    choose,
-    positive,
-    whole_number,
-)
+from ..core._arrays import Image, ImageLike
+from ..core._checks import MAX_PIXELS, as_image, choose, positive, whole_number
 from ..core.errors import FormatError, InputError
 
 # %% auto #0

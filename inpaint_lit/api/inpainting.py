@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ._backends import on_gpu, with_backend
-from ..core._arrays import MAX_PIXELS, Image, ImageLike, as_image, check_options, choose
+from ..core._arrays import Image, ImageLike
+from ..core._checks import MAX_PIXELS, as_image, check_options, choose
 from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ..gpu._device import device_image, device_mask

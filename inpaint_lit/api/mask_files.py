@@ -9,9 +9,10 @@ import numpy as np
 
 from ._file_kinds import mask_coder, mask_contents
 from ..codecs._container import MASK_FILE, pack, unpack
-from ..core._arrays import MAX_PIXELS, ImageLike, Mask, as_image, choose
-from ..core._kernels import run_all
+from ..core._arrays import ImageLike, Mask
+from ..core._checks import MAX_PIXELS, as_image, choose
 from ..core._masks import as_mask
+from ..core._threads import run_all
 from ..core.errors import FormatError, InputError
 from ..entropy._mask_coders import MASK_CODERS, code_mask
 from ..entropy._range_coder import run_decoder, run_encoder

@@ -12,12 +12,9 @@ from typing import Any
 import numpy as np
 
 from ._backends import on_gpu, with_backend
-from inpaint_lit.core._arrays import (
+from ..core._arrays import Image, ImageLike, Mask, Seed
+from inpaint_lit.core._checks import (
     MAX_PIXELS,
-    Image,
-    ImageLike,
-    Mask,
-    Seed,
     as_image,
     check_options,
     choose,

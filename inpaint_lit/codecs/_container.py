@@ -8,7 +8,7 @@ from __future__ import annotations
 import zlib
 from dataclasses import dataclass
 
-from ..core._arrays import as_bytes, check_size
+from ..core._checks import as_bytes, check_size
 from ..core.errors import FormatError
 
 # %% auto #0

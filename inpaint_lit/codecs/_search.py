@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import run_all
 from ..core._progress import progress
+from ..core._threads import run_all
 
 # %% auto #0
 __all__ = ['Design', 'Settings', 'Draft', 'Search', 'swatches', 'tune', 'land']

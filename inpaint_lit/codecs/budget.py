@@ -11,9 +11,9 @@ from itertools import islice
 from numbers import Real
 from typing import NamedTuple
 
-from ..core._arrays import flag, positive, whole_number
-from ..core._kernels import run_all
+from ..core._checks import flag, positive, whole_number
 from ..core._progress import progress
+from ..core._threads import run_all
 from ..core.errors import InputError
 
 # %% auto #0

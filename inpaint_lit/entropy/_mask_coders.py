@@ -10,7 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Mask, choose
+from ..core._arrays import Mask
+from ..core._checks import choose
 from ..core.errors import InputError
 from ._bpaq import ORDERS, SUBSETS, demaret, linear_bpaq, logistic_bpaq, marwood
 from ._density import density

@@ -11,7 +11,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..core._arrays import MAX_PIXELS, Array, as_bytes, as_symbols, whole_number
+from ..core._arrays import Array
+from ..core._checks import MAX_PIXELS, as_bytes, as_symbols, whole_number
 from ..core._kernels import inner_kernel
 from ..core.errors import FormatError
 

@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core._arrays import MAX_PIXELS, Array, as_bytes, as_symbols, whole_number
+from ..core._arrays import Array
+from ..core._checks import MAX_PIXELS, as_bytes, as_symbols, whole_number
 from ..core._kernels import inner_kernel, kernel
 from ..core.errors import FormatError
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import MAX_PIXELS, Array, Mask, as_bytes, choose, whole_number
+from ..core._arrays import Array, Mask
+from ..core._checks import MAX_PIXELS, as_bytes, choose, whole_number
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..core.errors import FormatError

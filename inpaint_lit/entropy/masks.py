@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, choose
+from ..core._arrays import Array, ImageLike
+from ..core._checks import choose
 from ..core._masks import as_mask
 from ._mask_coders import MASK_CODERS, code_mask, lies_on_its_side
 from ._range_coder import ideal_bits

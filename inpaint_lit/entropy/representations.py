@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask, as_symbols, whole_number
+from ..core._arrays import Array, ImageLike, Mask
+from ..core._checks import as_symbols, whole_number
 from ..core._masks import as_mask
 from ..core.errors import InputError
 

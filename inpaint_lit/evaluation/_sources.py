@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..codecs._pixels import storable
-from ..core._arrays import Image, ImageLike, as_image
+from ..core._arrays import Image, ImageLike
+from ..core._checks import as_image
 from ..core._writers import EXTENSIONS
 from ..core.errors import InputError
 from ..core.files import read_image

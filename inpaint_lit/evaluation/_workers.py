@@ -11,7 +11,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
-from ..core._kernels import thread_count
+from ..core._threads import thread_count
 from ..core.errors import InputError
 
 # %% auto #0

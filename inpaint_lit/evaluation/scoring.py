@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core._arrays import Image, ImageLike, as_bytes, as_image, cast, positive
+from ..core._arrays import Image, ImageLike, cast
+from ..core._checks import as_bytes, as_image, positive
 from ..core.errors import InputError
 from ..core.metrics import psnr
 from ..core.samples import sample

@@ -8,8 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
-from ..core._kernels import in_bands, inner_kernel, kernel
+from ..core._kernels import inner_kernel, kernel
 from ..core._masks import as_mask
+from ..core._threads import in_bands
 from ..core.errors import InputError
 from ._triangulation import paint
 

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import in_bands, inline_kernel, inner_kernel
+from ..core._kernels import inline_kernel, inner_kernel
+from ..core._threads import in_bands
 
 # %% auto #0
 __all__ = ['twice_area', 'in_circle', 'paint', 'Triangulation']

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..core._arrays import as_image, check_size
+from ..core._checks import as_image, check_size
 from ..core._masks import known_pixels
 from ..core.errors import InputError
 

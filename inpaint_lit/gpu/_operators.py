@@ -10,9 +10,10 @@ import warnings
 
 import numpy as np
 
-from ..core._arrays import cast, channels, grey_level, positive
-from ..core._kernels import dot
+from ..core._arrays import cast, channels, grey_level
+from ..core._checks import positive
 from ..core._progress import progress
+from ..core._vectors import dot
 from ..core.errors import ConvergenceWarning
 from . import _stencils
 from ._blocks import on_subdomains, oras_blocks

@@ -10,8 +10,9 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel, kernel, run_all
+from ..core._kernels import inline_kernel, inner_kernel, kernel
 from ..core._progress import progress
+from ..core._threads import run_all
 from ._costs import Costs, edit_cost, measure, refit, restore_forms
 from inpaint_lit.mesh._edits import (
     DEAD,

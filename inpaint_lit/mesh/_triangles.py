@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import in_bands, inline_kernel, inner_kernel, kernel
+from ..core._kernels import inline_kernel, inner_kernel, kernel
+from ..core._threads import in_bands
 from ..geometry._triangulation import Triangulation, twice_area
 
 # %% auto #0

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, positive
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import positive
 from ..core._kernels import inner_kernel, kernel
 from inpaint_lit.operators._shepard import (
     Windows,

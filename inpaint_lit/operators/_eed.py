@@ -10,7 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_number
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import not_negative, positive, whole_number
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ._regions import around_holes, coarse_to_fine

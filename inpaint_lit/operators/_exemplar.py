@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, choose, positive, whole_number
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import choose, positive, whole_number
 from ..core._progress import progress
 from ._regions import around_holes, smooth_start
 from ._votes import Patches

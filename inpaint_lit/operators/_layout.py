@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import in_bands, kernel
+from ..core._kernels import kernel
+from ..core._threads import in_bands
 from ._problem import Problem
 
 # %% auto #0

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
-from ..core._kernels import dot
 from ..core._progress import progress
+from ..core._vectors import dot
 from inpaint_lit.operators._layout import (
     into_diagonal,
     load,

@@ -7,8 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask, positive, whole_number
-from ..core._kernels import dot, in_bands, kernel, summing_kernel
+from ..core._arrays import Array, ImageLike, Mask
+from ..core._checks import positive, whole_number
+from ..core._kernels import kernel, summing_kernel
+from ..core._threads import in_bands
+from ..core._vectors import dot
 from ..core.errors import InputError
 from ._layout import merge, split
 from ._multigrid import Multigrid, plane_and_residual, solve_problem

@@ -12,19 +12,11 @@ from itertools import zip_longest
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    ImageLike,
-    as_image,
-    cast,
-    channels,
-    grey_level,
-    positive,
-    whole_number,
-)
-from ..core._kernels import bands, inner_kernel, run_all
+from ..core._arrays import Array, Image, ImageLike, cast, channels, grey_level
+from ..core._checks import as_image, positive, whole_number
+from ..core._kernels import inner_kernel
 from ..core._masks import known_pixels, known_values
+from ..core._threads import bands, run_all
 from ..core.errors import ConvergenceWarning
 
 # %% auto #0

@@ -11,16 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    Mask,
-    as_image,
-    cast,
-    channels,
-    choose,
-    require_finite,
-)
+from ..core._arrays import Array, Image, Mask, cast, channels
+from ..core._checks import as_image, choose, require_finite
 from ..core._masks import known_values
 from ..core.errors import InputError
 from ._anisotropic import anisotropic_shepard

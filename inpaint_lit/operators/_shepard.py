@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, cast, positive
-from ..core._kernels import in_bands, inner_kernel
+from ..core._arrays import Array, Image, Mask, cast
+from ..core._checks import positive
+from ..core._kernels import inner_kernel
 from ..core._masks import known_values
+from ..core._threads import in_bands
 from ..geometry.voronoi import voronoi_cells
 from .multigrid import solve_multigrid
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import kernel, run_all, summing_kernel
+from ..core._kernels import kernel, summing_kernel
+from ..core._threads import run_all
 
 # %% auto #0
 __all__ = ['relax', 'five_point_links']

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import bands, inner_kernel, run_all, summing_kernel
+from ..core._kernels import inner_kernel, summing_kernel
+from ..core._threads import bands, run_all
 
 # %% auto #0
 __all__ = ['NOTHING', 'fused_pass']

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import in_bands, inner_kernel, kernel
+from ..core._kernels import inner_kernel, kernel
+from ..core._threads import in_bands
 
 # %% auto #0
 __all__ = ['blur', 'gradient_products', 'structure_tensor', 'along', 'orientation']

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import inner_kernel, kernel, run_all, summing_kernel
+from ..core._kernels import inner_kernel, kernel, summing_kernel
+from ..core._threads import run_all
 
 # %% auto #0
 __all__ = ['Patches']

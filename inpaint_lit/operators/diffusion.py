@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..core._arrays import ImageLike, check_options, choose
+from ..core._arrays import ImageLike
+from ..core._checks import check_options, choose
 from ._problem import Solution
 from ._solvers import SOLVERS
 

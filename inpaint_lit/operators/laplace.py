@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
-from ..core._kernels import add_scaled, dot, in_bands, kernel
+from ..core._kernels import kernel
 from ..core._progress import interruptible, progress
+from ..core._threads import in_bands
+from ..core._vectors import add_scaled, dot
 from ..core.errors import InputError
 from ._problem import Problem, Report, Solution, limits
 

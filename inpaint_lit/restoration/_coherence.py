@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 from scipy.ndimage import distance_transform_edt, minimum_filter
 
-from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_number
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import not_negative, positive, whole_number
 from ..core._kernels import kernel
 from ..core._progress import progress
 from ..operators._regions import around_holes

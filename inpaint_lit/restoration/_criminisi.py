@@ -10,7 +10,8 @@ from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, flag, whole_number
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import flag, whole_number
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..operators._regions import around_holes, smooth_start

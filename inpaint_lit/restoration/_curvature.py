@@ -10,9 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_number
-from ..core._kernels import in_bands, inner_kernel, kernel
+from ..core._arrays import Array, Image, Mask
+from ..core._checks import not_negative, positive, whole_number
+from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
+from ..core._threads import in_bands
 from ..operators._regions import Filler, around_holes, coarse_to_fine, depth, smooth_start
 from ..operators._tensors import along, structure_tensor
 from ._coherence import transport

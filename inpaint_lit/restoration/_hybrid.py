@@ -10,17 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    ImageLike,
-    Mask,
-    as_image,
-    check_options,
-    flag,
-    positive,
-    whole_number,
-)
+from ..core._arrays import Array, Image, ImageLike, Mask
+from ..core._checks import as_image, check_options, flag, positive, whole_number
 from ..core._masks import known_pixels
 from ..operators._regions import Scale, around_holes
 from ..operators._tensors import orientation, structure_tensor

@@ -7,18 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    ImageLike,
-    as_image,
-    channels,
-    grey_level,
-    positive,
-    require_finite,
-    whole_number,
-)
-from ..core._kernels import inner_kernel, run_all
+from ..core._arrays import Array, ImageLike, channels, grey_level
+from ..core._checks import as_image, positive, require_finite, whole_number
+from ..core._kernels import inner_kernel
 from ..core._progress import progress
+from ..core._threads import run_all
 
 # %% auto #0
 __all__ = ['decompose']

@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..core._arrays import Array, Mask, positive, whole_number
+from ..core._arrays import Array, Mask
+from ..core._checks import positive, whole_number
 from ..core._kernels import kernel
 from ..core._progress import progress
 from ..geometry._triangulation import Triangulation

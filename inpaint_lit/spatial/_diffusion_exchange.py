@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array, Mask, channels
-from ..core._kernels import inner_kernel, kernel, run_all
+from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
+from ..core._threads import run_all
 from ..geometry.voronoi import voronoi_cells
 from ..operators._layout import merge, split
 from ._densification import cell_errors, worst_of_worst_cells

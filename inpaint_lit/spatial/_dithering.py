@@ -7,15 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    ImageLike,
-    Mask,
-    as_image,
-    positive,
-    require_finite,
-    whole_number,
-)
+from ..core._arrays import Array, ImageLike, Mask
+from ..core._checks import as_image, positive, require_finite, whole_number
 from ..core._kernels import kernel
 from ..core._masks import as_mask
 from ..core._progress import progress

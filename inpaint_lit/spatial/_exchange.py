@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Mask, whole_number
-from ..core._kernels import run_all
+from ..core._arrays import Array, Mask
+from ..core._checks import whole_number
 from ..core._progress import progress
+from ..core._threads import run_all
 from ._target import Target, error_map
 
 # %% auto #0

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from ..core._arrays import Mask, positive, whole_number
+from ..core._arrays import Mask
+from ..core._checks import positive, whole_number
 from ..core._progress import progress
 from ._baselines import random_mask
 from ._selection import largest, schedule

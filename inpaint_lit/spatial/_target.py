@@ -9,17 +9,11 @@ import math
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    Mask,
-    channels,
-    grey_level,
-    in_sixteenths,
-    require_finite,
-)
-from ..core._kernels import in_bands, inner_kernel
+from ..core._arrays import Array, Image, Mask, channels, grey_level, in_sixteenths
+from ..core._checks import require_finite
+from ..core._kernels import inner_kernel
 from ..core._masks import known_values
+from ..core._threads import in_bands
 from ..operators._layout import positions, zero_grid
 from ..operators._multigrid import Multigrid, iterate_cycles
 from ..operators._registry import as_operator, is_built_in

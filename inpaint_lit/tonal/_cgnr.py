@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask, positive
-from ..core._kernels import add_scaled, dot
+from ..core._arrays import Array, ImageLike, Mask
+from ..core._checks import positive
 from ..core._masks import as_mask, known_pixels
+from ..core._vectors import add_scaled, dot
 from ..operators._layout import merge, positions, split, zero_grid
 from ..operators._multigrid import Multigrid, iterate_cycles
 

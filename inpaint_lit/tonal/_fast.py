@@ -11,8 +11,9 @@ from itertools import product
 import numpy as np
 
 from ..core._arrays import Array, Image, Mask, channels
-from ..core._kernels import inner_kernel, kernel, run_all
+from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
+from ..core._threads import run_all
 from ..geometry.voronoi import voronoi_cells
 from ..operators._oras import DIAGONAL, RESIDUAL, SOLUTION, local_cg, partition_of_unity
 from ..operators.laplace import stencil_diagonal

@@ -14,16 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from inpaint_lit.core._arrays import (
-    Array,
-    Image,
-    Mask,
-    channels,
-    choose,
-    grey_level,
-    positive,
-    whole_number,
-)
+from ..core._arrays import Array, Image, Mask, channels, grey_level
+from ..core._checks import choose, positive, whole_number
 from ..core._progress import progress
 from ..core.errors import ConvergenceWarning, InputError
 from ..operators._registry import as_operator

@@ -5,10 +5,8 @@
 # %% ../../nbs/library/tonal/fitting.ipynb #bfc5c64d
 from __future__ import annotations
 
-from inpaint_lit.core._arrays import (
-    ImageLike,
-    as_image,
-)
+from ..core._arrays import ImageLike
+from ..core._checks import as_image
 from ..core._masks import known_pixels, known_values
 from ..operators.protocol import Operator
 from inpaint_lit.tonal._solvers import (

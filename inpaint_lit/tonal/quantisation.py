@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Seed, as_image, generator, require_finite, whole_number
-from ..core._kernels import in_bands, inner_kernel
+from ..core._arrays import Array, Seed
+from ..core._checks import as_image, generator, require_finite, whole_number
+from ..core._kernels import inner_kernel
 from ..core._progress import progress
+from ..core._threads import in_bands
 from ..core.errors import InputError
 
 # %% auto #0

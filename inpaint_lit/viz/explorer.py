@@ -21,8 +21,9 @@ from ..evaluation._peer_files import PEERS
 from ..evaluation.peers import peer_at_size
 from ..operators._registry import OPERATORS
 from ..spatial._methods import MASK_METHODS
+from ._picker import PicturePicker
 from .figures import Picture, heat, kept, show
-from .widgets import _PicturePicker, explore
+from .widgets import explore
 
 # %% auto #0
 __all__ = ['pipeline_explorer']
@@ -123,7 +124,7 @@ def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:
         }
         return show(panels, columns=3)
 
-    picker = _PicturePicker(use, start, side)
+    picker = PicturePicker(use, start, side)
     picker.offer(sample(start))
     places = range(0, 101, 10)
     explorer = explore(

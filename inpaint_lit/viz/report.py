@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from ..api._registered_codecs import codec_names
-from ..core._arrays import MAX_PIXELS, Image, choose, positive, whole_number
+from ..core._arrays import Image
+from ..core._checks import MAX_PIXELS, choose, positive, whole_number
 from ..core._paths import as_path, make_folder, write_atomically
 from ..core._progress import progress
 from ..core.errors import InputError
