@@ -11,108 +11,155 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask, cast, positive
+from ..core._arrays import Array, Image, Mask, cast, flag, positive
 from ..core._kernels import in_bands, inner_kernel
 from ..core._masks import known_values
 from ..geometry.voronoi import voronoi_cells
 from .multigrid import solve_multigrid
 
 # %% auto #0
-__all__ = ['NARROWEST', 'Windows', 'gaussian', 'shape_windows', 'round_windows', 'accumulate', 'quotient', 'mask_windows',
-           'from_values', 'shepard']
+__all__ = ['BOX', 'ROUND_WIDTH', 'MAX_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'Windows', 'gaussian', 'shape_windows',
+           'round_windows', 'accumulate', 'quotient', 'mask_windows', 'from_values', 'shepard']
 
-# %% ../../nbs/1_filling_in/03_shepard.ipynb #37818db8
+# %% ../../nbs/1_filling_in/03_shepard.ipynb #9a2ccb3e
+# A rectangle of pixels. As in a slice, `bottom` and `right` lie just outside it.
+BOX = np.dtype(
+    [("top", np.int64), ("bottom", np.int64), ("left", np.int64), ("right", np.int64)], align=True
+)
+
+
 class Windows(NamedTuple):
     """One truncated Gaussian for each point."""
 
-    points: Array  # (K, 2) float: the centres
-    boxes: Array  # (K, 4): top, bottom, left, right
-    starts: Array  # (K + 1): where each window begins in `weights`
-    weights: Array  # float32, row by row
+    points: Array  # (K, 2) float: the centres, as (y, x)
+    boxes: Array  # (K,) of BOX: the pixels that each window covers
+    starts: Array  # (K + 1,): where each window begins in `weights`
+    weights: Array  # float32: window after window, and each row by row
+
+# %% ../../nbs/1_filling_in/03_shepard.ipynb #37818db8
+_WEIGHT_FLOOR = 1e-7  # added to each weight, so that none underflows to zero inside its window
+_WEIGHTS_PER_PIXEL = 8  # `in_bands` counts work in pixels; roughly so many weights make one
 
 
 @inner_kernel
-def gaussian(win: Windows, k: int, a: float, b: float, c: float, out: Array) -> None:
-    """Write the weights of window `k` into `out`. A tiny floor keeps every one positive."""
-    dy, dx = win.boxes[k, 0] - win.points[k, 0], win.boxes[k, 2] - win.points[k, 1]
-    first = math.exp(-(a * dy * dy + 2 * b * dy * dx + c * dx * dx))
-    down, right = math.exp(-a * (2 * dy + 1) - 2 * b * dx), math.exp(-c * (2 * dx + 1) - 2 * b * dy)
-    bend_down, twist, bend_right = math.exp(-2 * a), math.exp(-2 * b), math.exp(-2 * c)
-    width = win.boxes[k, 3] - win.boxes[k, 2]
-    for y in range(win.boxes[k, 1] - win.boxes[k, 0]):
-        weight, ratio, row = first, right, out[y * width :]
+def gaussian(windows: Windows, k: int, a: float, b: float, c: float, out: Array) -> None:
+    """Write the weights that the form (a, b, c) gives window `k` into `out`, row by row."""
+    box = windows.boxes[k]
+    height, width = box.bottom - box.top, box.right - box.left
+
+    # The weight in the top left corner, and the ratios of its two neighbours' weights to it.
+    dy = box.top - windows.points[k, 0]
+    dx = box.left - windows.points[k, 1]
+    first_weight = math.exp(-(a * dy * dy + 2 * b * dy * dx + c * dx * dx))
+    ratio_down = math.exp(-a * (2 * dy + 1) - 2 * b * dx)
+    first_ratio_right = math.exp(-c * (2 * dx + 1) - 2 * b * dy)
+
+    # The factors by which a step changes those ratios.
+    factor_a = math.exp(-2 * a)
+    factor_b = math.exp(-2 * b)
+    factor_c = math.exp(-2 * c)
+
+    for y in range(height):
+        row = out[y * width :]
+        weight = first_weight
+        ratio_right = first_ratio_right
         for x in range(width):
-            row[x] = weight + 1e-7
-            weight, ratio = weight * ratio, ratio * bend_right
-        first, down, right = first * down, down * bend_down, right * twist
+            row[x] = weight + _WEIGHT_FLOOR
+            weight *= ratio_right
+            ratio_right *= factor_c
+        first_weight *= ratio_down
+        ratio_down *= factor_a
+        first_ratio_right *= factor_b
 
 
 @inner_kernel
-def _shape_windows(win: Windows, forms: Array, start: int, stop: int) -> None:
+def _shape_windows(windows: Windows, forms: Array, start: int, stop: int) -> None:
     for k in range(start, stop):
-        gaussian(win, k, forms[k, 0], forms[k, 1], forms[k, 2], win.weights[win.starts[k] :])
+        a, b, c = forms[k, 0], forms[k, 1], forms[k, 2]
+        gaussian(windows, k, a, b, c, windows.weights[windows.starts[k] :])
 
 
-def shape_windows(win: Windows, forms: Array) -> Windows:
+def shape_windows(windows: Windows, forms: Array) -> Windows:
     """Give the windows these (K, 3) forms, in place."""
-    in_bands(_shape_windows, len(forms), len(win.weights) // 8, win, forms)
-    return win
+    work = len(windows.weights) // _WEIGHTS_PER_PIXEL
+    in_bands(_shape_windows, len(forms), work, windows, forms)
+    return windows
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #107012de
-NARROWEST = 0.4  # a smaller σ changes nothing, and would underflow
-
-
 def round_windows(points: Array, sigmas: Array, reach: Array, shape: tuple[int, ...]) -> Windows:
     """Round Gaussians at the (K, 2) `points`, cut off `reach` pixels from them along each axis."""
     centres = np.ascontiguousarray(points, np.float64)
-    low = np.maximum(np.ceil(centres - reach[:, None]), 0).astype(np.int64)
-    high = np.minimum(np.floor(centres + reach[:, None]) + 1, shape).astype(np.int64)
-    boxes = np.column_stack([low[:, 0], high[:, 0], low[:, 1], high[:, 1]])
-    starts = np.append(0, np.cumsum((high - low).prod(axis=1)))
-    win = Windows(centres, boxes, starts, np.empty(starts[-1], np.float32))
-    return shape_windows(win, np.outer(0.5 / sigmas**2, [1.0, 0, 1]))
+    top_left = np.maximum(np.ceil(centres - reach[:, None]), 0).astype(np.int64)
+    bottom_right = np.minimum(np.floor(centres + reach[:, None]) + 1, shape).astype(np.int64)
+    boxes = np.empty(len(centres), BOX)
+    boxes["top"], boxes["left"] = top_left.T
+    boxes["bottom"], boxes["right"] = bottom_right.T
+
+    areas = (bottom_right - top_left).prod(axis=1)
+    starts = np.append(0, np.cumsum(areas))
+    windows = Windows(centres, boxes, starts, weights=np.empty(starts[-1], np.float32))
+    round_forms = np.outer(0.5 / sigmas**2, [1.0, 0.0, 1.0])
+    return shape_windows(windows, round_forms)
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #8c4b33b5
+_TINY = 1e-30  # in place of a weight of zero, so that 0 / 0 gives 0
+
+
 @inner_kernel
-def _accumulate(win: Windows, values: Array, maps: Array, start: int, stop: int) -> None:
+def _accumulate(windows: Windows, values: Array, maps: Array, start: int, stop: int) -> None:
+    channels = len(maps) - 1
     for k in range(len(values)):
-        top, left, right = win.boxes[k, 0], win.boxes[k, 2], win.boxes[k, 3]
-        for y in range(max(top, start), min(win.boxes[k, 1], stop)):
-            weights = win.weights[win.starts[k] + (y - top) * (right - left) :]
-            for c in range(len(maps)):
-                row, value = maps[c, y, left:right], values[k, c] if c < len(maps) - 1 else 1.0
+        box = windows.boxes[k]
+        top, left, right = box.top, box.left, box.right  # read once, and not after every write
+        width = right - left
+        for y in range(max(top, start), min(box.bottom, stop)):
+            # Rows are taken as slices, which lets the compiler vectorise the innermost loop.
+            weights = windows.weights[windows.starts[k] + (y - top) * width :]
+            for c in range(channels + 1):
+                value = values[k, c] if c < channels else 1.0
+                row = maps[c, y, left:right]
                 for x in range(len(row)):
                     row[x] += value * weights[x]
 
 
-def accumulate(win: Windows, values: Array, shape: tuple[int, ...]) -> Array:
+def accumulate(windows: Windows, values: Array, shape: tuple[int, ...]) -> Array:
     """(C + 1, H, W): the value maps of the (K, C) float64 `values`, and then the weight map."""
     maps = np.zeros((values.shape[1] + 1, *shape))
-    in_bands(_accumulate, shape[0], maps.size, win, values, maps)
+    in_bands(_accumulate, shape[0], maps.size, windows, values, maps)
     return maps
 
 
 def quotient(maps: Array) -> Array:
     """(C, H, W): the reconstruction. Diffusion fills whatever no window has reached."""
-    planes: Array = maps[:-1] / np.maximum(maps[-1], 1e-30)
-    if not maps[-1].all():
-        planes = np.moveaxis(
-            solve_multigrid(np.moveaxis(planes, 0, 2), known=maps[-1] > 0).image, 2, 0
-        )
-    return planes
+    value_maps, weight_map = maps[:-1], maps[-1]
+    planes: Array = value_maps / np.maximum(weight_map, _TINY)
+    if weight_map.all():
+        return planes
+    image = np.moveaxis(planes, 0, 2)
+    filled = solve_multigrid(image, known=weight_map > 0).image
+    return np.moveaxis(filled, 2, 0)
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #15913584
+ROUND_WIDTH = 1.0  # the thesis's σ
+MAX_WIDTH = 4  # the windows' memory grows with the square of the width
+NARROWEST = 0.4  # a smaller σ changes nothing, and would underflow
+REACH = 2.0  # where a Gaussian is cut off, in σ, as in the thesis
+ADAPTIVE_REACH = 2.5  # further, since uneven cells are seldom round; fixed by the file format
+
+
 def mask_windows(known: Mask, width: float, adaptive: bool) -> tuple[Windows, Array]:
     """Round windows on a mask, and their σ: `width` times the radius of a disc of a cell's area."""
     points = np.argwhere(known)
     if adaptive:
         areas = np.bincount(voronoi_cells(known).ravel(), minlength=len(points))
+        reach_in_sigmas = ADAPTIVE_REACH
     else:
         areas = np.full(len(points), known.size / len(points))
-    sigmas = np.maximum(width * np.sqrt(areas / math.pi), NARROWEST)
-    return round_windows(
-        points, sigmas, np.ceil((2.5 if adaptive else 2) * sigmas), known.shape
-    ), sigmas
+        reach_in_sigmas = REACH
+    radii = np.sqrt(areas / math.pi)
+    sigmas = np.maximum(width * radii, NARROWEST)
+    reach = np.ceil(reach_in_sigmas * sigmas)
+    return round_windows(points, sigmas, reach, known.shape), sigmas
 
 
 def from_values(image: Image, known: Mask, render: Callable[[Array], Array]) -> Image:
@@ -121,11 +168,16 @@ def from_values(image: Image, known: Mask, render: Callable[[Array], Array]) -> 
     if known.all():
         return image.copy()
     low, high = values.min(), values.max()
-    planes = np.clip(render((values - low) / (high - low or 1)) * (high - low) + low, low, high)
-    return np.ascontiguousarray(cast(np.moveaxis(planes, 0, 2), image.dtype)).reshape(image.shape)
+    span = high - low
+    planes = render((values - low) / (span or 1))
+    planes = np.clip(planes * span + low, low, high)
+    pixels = cast(np.moveaxis(planes, 0, 2), image.dtype)
+    return np.ascontiguousarray(pixels).reshape(image.shape)
 
 
-def shepard(image: Image, known: Mask, *, width: float = 1.0, adaptive: bool = False) -> Image:
+def shepard(
+    image: Image, known: Mask, *, width: float = ROUND_WIDTH, adaptive: bool = False
+) -> Image:
     """Shepard inpainting: each pixel, known or not, is a weighted mean of nearby known pixels.
 
     Other Parameters
@@ -135,5 +187,11 @@ def shepard(image: Image, known: Mask, *, width: float = 1.0, adaptive: bool = F
     adaptive : bool
         Size each Gaussian by its own Voronoi cell, and not by the mean cell.
     """
-    win, _ = mask_windows(known, positive("width", width, 4), adaptive)
-    return from_values(image, known, lambda v: quotient(accumulate(win, v, known.shape)))
+    width = positive("width", width, MAX_WIDTH)
+    adaptive = flag("adaptive", adaptive)
+    windows, _ = mask_windows(known, width, adaptive)
+
+    def render(values: Array) -> Array:
+        return quotient(accumulate(windows, values, known.shape))
+
+    return from_values(image, known, render)
