@@ -7,124 +7,155 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._arrays import Array
+from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, summing_kernel
-from ..entropy._values import CostTable, bits_around, update_cost_table
-from ..operators._shepard import Windows, accumulate, quotient
+from inpaint_lit.entropy._values import (
+    CostTable,
+    bits_around,
+    new_cost_table,
+    predictor,
+    update_cost_table,
+)
+from ..operators._shepard import Windows, accumulate, mask_windows, quotient
 from .quantisation import Quantiser
 
 # %% auto #0
-__all__ = ['overlap', 'subtract', 'best_level', 'LinearFit']
+__all__ = ['overlap', 'subtract', 'cost_table_for', 'set_best_level', 'LinearFit', 'values_at', 'start_fit']
 
 # %% ../../nbs/2_choosing_data/05_closed_form_update.ipynb #21b941cf
+_LEAST_ENERGY = 1e-6  # we divide by the energy, and other windows may all but drown a point's own
+
+
 @summing_kernel
-def _into_echoes(win: Windows, total: Array, energies: Array) -> None:
+def _into_basis(windows: Windows, weight_map: Array, energies: Array) -> None:
+    """Divide the windows by the weight map, in place, and write down their energies."""
     for k in range(len(energies)):
-        top, left, right, energy = win.boxes[k, 0], win.boxes[k, 2], win.boxes[k, 3], 0.0
-        for y in range(top, win.boxes[k, 1]):
-            echo, weight = (
-                win.weights[win.starts[k] + (y - top) * (right - left) :],
-                total[y, left:right],
-            )
-            for x in range(len(weight)):
-                echo[x] /= weight[x]
-                energy += echo[x] * echo[x]
-        energies[k] = max(energy, 1e-6)
+        box = windows.boxes[k]
+        top, left, right = box.top, box.left, box.right
+        width = right - left
+        energy = 0.0
+        for y in range(top, box.bottom):
+            b = windows.weights[windows.starts[k] + (y - top) * width :]
+            w = weight_map[y, left:right]
+            for x in range(len(w)):
+                b[x] /= w[x]
+                energy += b[x] * b[x]
+        energies[k] = max(energy, _LEAST_ENERGY)
 
 
 @summing_kernel
-def overlap(echoes: Windows, k: int, residual: Array) -> float:
-    """The inner product of echo `k` with one plane."""
-    top, left, right, total = (
-        echoes.boxes[k, 0],
-        echoes.boxes[k, 2],
-        echoes.boxes[k, 3],
-        np.float32(0),
-    )
-    for y in range(top, echoes.boxes[k, 1]):
-        echo, row = (
-            echoes.weights[echoes.starts[k] + (y - top) * (right - left) :],
-            residual[y, left:right],
-        )
-        for x in range(len(row)):
-            total += echo[x] * row[x]
+def overlap(basis: Windows, k: int, residual: Array) -> float:
+    """The inner product of basis function `k` with one plane of the residual."""
+    box = basis.boxes[k]
+    top, left, right = box.top, box.left, box.right
+    width = right - left
+    total = np.float32(0)
+    for y in range(top, box.bottom):
+        b = basis.weights[basis.starts[k] + (y - top) * width :]
+        r = residual[y, left:right]
+        for x in range(len(r)):
+            total += b[x] * r[x]
     return float(total)
 
 # %% ../../nbs/2_choosing_data/05_closed_form_update.ipynb #174ce49d
 @inner_kernel
-def subtract(echoes: Windows, k: int, delta: float, residual: Array) -> None:
-    """Account for raising value `k` by `delta`."""
-    top, left, right = echoes.boxes[k, 0], echoes.boxes[k, 2], echoes.boxes[k, 3]
-    for y in range(top, echoes.boxes[k, 1] if delta else top):
-        echo, row = (
-            echoes.weights[echoes.starts[k] + (y - top) * (right - left) :],
-            residual[y, left:right],
-        )
-        for x in range(len(row)):
-            row[x] -= np.float32(delta) * echo[x]
+def subtract(basis: Windows, k: int, delta: float, residual: Array) -> None:
+    """Bring one plane of the residual up to date, after value `k` has risen by `delta`."""
+    if delta == 0:
+        return
+    box = basis.boxes[k]
+    top, left, right = box.top, box.left, box.right
+    width = right - left
+    for y in range(top, box.bottom):
+        b = basis.weights[basis.starts[k] + (y - top) * width :]
+        r = residual[y, left:right]
+        for x in range(len(r)):
+            r[x] -= np.float32(delta) * b[x]
 
 
 @inner_kernel
-def _free_sweep(echoes: Windows, energies: Array, residual: Array, values: Array) -> None:
+def _free_sweep(basis: Windows, energies: Array, residual: Array, values: Array) -> None:
+    """Give each value its free optimum in turn."""
     for k in range(len(values)):
         for c in range(len(residual)):
-            delta = overlap(echoes, k, residual[c]) / energies[k]
-            subtract(echoes, k, delta, residual[c])
+            delta = overlap(basis, k, residual[c]) / energies[k]
             values[k, c] += delta
+            subtract(basis, k, delta, residual[c])
 
 # %% ../../nbs/2_choosing_data/05_closed_form_update.ipynb #f47daca6
+_MOST_BITS_SAVED = 10  # a neighbouring level hardly ever saves more
+_SPREAD_CLASSES = 8  # the value coder tells so many ranges of the neighbours' levels apart
+
+
+def cost_table_for(points: Array) -> CostTable:
+    """A cost table for the levels at (K, 2) whole-numbered points, in reading order."""
+    return new_cost_table(predictor(points), _SPREAD_CLASSES)
+
+
 @inner_kernel
-def best_level(
+def set_best_level(
     levels: Array,
     k: int,
     c: int,
-    along: float,
+    free_delta: float,
     energy: float,
     quantiser: Quantiser,
-    tariff: CostTable,
-    price: float,
+    cost_table: CostTable,
+    lagrange: float,
 ) -> float:
-    """Set one level, given its echo's overlap and energy; return the change of its value."""
-    old, curvature, lowest = levels[k, c], energy * quantiser.step**2, np.inf
-    ideal = old + along / energy / quantiser.step
-    best = nearest = min(max(round(ideal), 0), quantiser.count - 1)
+    """Give `levels[k, c]` the least D + λR, and return the change of its value.
+
+    The parabola of the distortion has its lowest point at the change `free_delta`.
+    """
+    old = levels[k, c]
+    ideal = old + free_delta / quantiser.step
+    nearest = min(max(round(ideal), 0), quantiser.count - 1)
+    curvature = energy * quantiser.step**2
+
+    best = nearest
+    lowest_cost = np.inf
     for level in range(max(nearest - 1, 0), min(nearest + 2, quantiser.count)):
-        error = curvature * ((level - ideal) ** 2 - (nearest - ideal) ** 2)
-        if error < 10 * price:  # a larger loss is hardly ever paid back
+        extra_distortion = curvature * ((level - ideal) ** 2 - (nearest - ideal) ** 2)
+        if extra_distortion < _MOST_BITS_SAVED * lagrange:  # or else spare the look-up
             levels[k, c] = level
-            cost = error + price * bits_around(tariff, levels, k, c)
-            if cost < lowest:
-                best, lowest = level, cost
+            cost = extra_distortion + lagrange * bits_around(cost_table, levels, k, c)
+            if cost < lowest_cost:
+                best = level
+                lowest_cost = cost
     levels[k, c] = best
     return float((best - old) * quantiser.step)
 
 
 @inner_kernel
 def _level_sweep(
-    echoes: Windows,
+    basis: Windows,
     energies: Array,
     residual: Array,
     levels: Array,
     quantiser: Quantiser,
-    tariff: CostTable,
-    price: float,
+    cost_table: CostTable,
+    lagrange: float,
 ) -> None:
+    """Give each value its best level in turn."""
     for k in range(len(levels)):
+        energy = energies[k]
         for c in range(len(residual)):
-            along = overlap(echoes, k, residual[c])
-            delta = best_level(levels, k, c, along, energies[k], quantiser, tariff, price)
-            subtract(echoes, k, delta, residual[c])
+            free = overlap(basis, k, residual[c]) / energy
+            delta = set_best_level(levels, k, c, free, energy, quantiser, cost_table, lagrange)
+            subtract(basis, k, delta, residual[c])
 
 # %% ../../nbs/2_choosing_data/05_closed_form_update.ipynb #4540cf29
 class LinearFit:
-    """The values of fixed windows, on their way to fitting the (C, H, W) planes `f`."""
+    """The (K, C) values of fixed windows, on their way to fitting the (C, H, W) planes `f`."""
 
-    def __init__(self, win: Windows, f: Array, values: Array) -> None:
-        maps = accumulate(win, values, f.shape[1:])
+    def __init__(self, windows: Windows, f: Array, values: Array) -> None:
+        maps = accumulate(windows, values, f.shape[1:])
+        self.windows = windows
         self.values = values.copy()
         self.residual = np.ascontiguousarray(f - quotient(maps), np.float32)
-        self.echoes, self.energies = win._replace(weights=win.weights.copy()), np.empty(len(values))
-        _into_echoes(self.echoes, maps[-1], self.energies)
+        self.basis = windows._replace(weights=windows.weights.copy())
+        self.energies = np.empty(len(values))
+        _into_basis(self.basis, maps[-1], self.energies)
 
     def error(self) -> float:
         """The summed squared error."""
@@ -132,22 +163,35 @@ class LinearFit:
 
     def sweep(self) -> None:
         """Give each value its free optimum in turn."""
-        _free_sweep(self.echoes, self.energies, self.residual, self.values)
+        _free_sweep(self.basis, self.energies, self.residual, self.values)
 
     def move_to(self, values: Array) -> None:
         """Replace the values."""
-        change = accumulate(self.echoes, values - self.values, self.residual.shape[1:])
-        self.residual -= change[:-1]
+        maps = accumulate(self.basis, values - self.values, self.residual.shape[1:])
+        self.residual -= maps[:-1]  # the basis functions are already divided by the weight map
         self.values = values
 
-    def quantise(self, quantiser: Quantiser, tariff: CostTable, price: float, sweeps: int) -> Array:
-        """Bring the values onto levels, and return those."""
+    def quantise(
+        self, quantiser: Quantiser, cost_table: CostTable, lagrange: float, sweeps: int
+    ) -> Array:
+        """Round the values, improve their levels by sweeps, and return those."""
         levels = quantiser.levels(self.values)
         self.move_to(quantiser.values(levels))
         for _ in range(sweeps):
-            update_cost_table(tariff, levels)
+            update_cost_table(cost_table, levels)
             _level_sweep(
-                self.echoes, self.energies, self.residual, levels, quantiser, tariff, price
+                self.basis, self.energies, self.residual, levels, quantiser, cost_table, lagrange
             )
         self.values = quantiser.values(levels)
         return levels
+
+
+def values_at(f: Array, known: Mask) -> Array:
+    """The (K, C) float64 values that the (C, H, W) planes `f` have at the known pixels."""
+    return np.array(f[:, known].T, np.float64, order="C")
+
+
+def start_fit(f: Array, known: Mask, width: float) -> LinearFit:
+    """A fit of equal round windows on a mask, which starts from the true values."""
+    windows, _ = mask_windows(known, width, adaptive=False)
+    return LinearFit(windows, f, values_at(f, known))

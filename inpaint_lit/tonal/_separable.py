@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inner_kernel, kernel
+from ..core._kernels import inner_kernel
 from ..entropy._values import CostTable, update_cost_table
-from ._closed_form import best_level
+from ._closed_form import set_best_level
 from .quantisation import Quantiser
 
 # %% auto #0
@@ -21,134 +21,200 @@ __all__ = ['Filter', 'axis_filter', 'expand', 'GridFit']
 
 # %% ../../nbs/library/tonal/separable.ipynb #904c448b
 class Filter(NamedTuple):
-    """The banded matrix B of one axis."""
+    """The banded (pixels, points) matrix B of one axis."""
 
-    first: Array  # (pixels,): the first point that each pixel hears
-    shares: Array  # (pixels, span) float32; each row adds up to one
+    first: Array  # (pixels,): the first point in each pixel's band
+    shares: Array  # (pixels, span) float32: the band; each row adds up to one
     points: int
 
 
 def axis_filter(centres: Array, pixels: int, sigma: float, reach: float) -> Filter:
     """Shepard's weights along one axis, for evenly spaced `centres`."""
-    at, span = (
-        np.arange(pixels),
-        min(math.ceil(2 * reach * len(centres) / pixels) + 1, len(centres)),
-    )
-    first = np.minimum(np.searchsorted(centres, at - reach), len(centres) - span)
-    offsets = centres[first[:, None] + np.arange(span)] - at[:, None]
-    bumps = np.exp(-0.5 * (offsets / sigma) ** 2) * (abs(offsets) <= reach)
-    return Filter(
-        first, (bumps / bumps.sum(axis=1, keepdims=True)).astype(np.float32), len(centres)
-    )
+    points = len(centres)
+    within_reach = math.ceil(2 * reach * points / pixels) + 1  # the most for any one pixel
+    span = min(within_reach, points)
+    positions = np.arange(pixels)
+    first = np.searchsorted(centres, positions - reach)
+    first = np.minimum(first, points - span)  # a band must end at the last point
+
+    band = first[:, None] + np.arange(span)
+    offsets = centres[band] - positions[:, None]
+    bumps = np.exp(-0.5 * (offsets / sigma) ** 2)
+    bumps[abs(offsets) > reach] = 0
+    shares = bumps / bumps.sum(axis=1, keepdims=True)
+    return Filter(first, shares.astype(np.float32), points)
+
+# %% ../../nbs/library/tonal/separable.ipynb #6a8257ce
+@inner_kernel
+def _add_product(B: Filter, transposed: bool, rows: Array, out: Array) -> None:
+    """Add B or its transpose, times the matrix `rows`, to `out`."""
+    for pixel in range(len(B.first)):
+        for i in range(B.shares.shape[1]):
+            share = B.shares[pixel, i]
+            if share == 0:
+                continue
+            point = B.first[pixel] + i
+            if transposed:
+                source, target = rows[pixel], out[point]
+            else:
+                source, target = rows[point], out[pixel]
+            for x in range(len(target)):
+                target[x] += share * source[x]
+
+
+def _to_pixels(B: Filter, rows: Array) -> Array:
+    """B times a float32 matrix that has a row for each point."""
+    out = np.zeros((len(B.first), rows.shape[1]), np.float32)
+    _add_product(B, False, np.ascontiguousarray(rows), out)
+    return out
+
+
+def _to_points(B: Filter, rows: Array) -> Array:
+    """Bᵀ times a float32 matrix that has a row for each pixel."""
+    out = np.zeros((B.points, rows.shape[1]), np.float32)
+    _add_product(B, True, np.ascontiguousarray(rows), out)
+    return out
+
+
+def expand(down: Filter, across: Filter, values: Array) -> Array:
+    """(C, H, W): the inpainting of (K, C) values."""
+    planes = []
+    for channel in values.T:
+        grid = channel.reshape(down.points, across.points).astype(np.float32)
+        full_rows = _to_pixels(across, grid.T).T
+        planes.append(_to_pixels(down, full_rows))
+    if len(planes) == 1:
+        return planes[0][None]  # spares a copy
+    return np.array(planes)
+
+# %% ../../nbs/library/tonal/separable.ipynb #b77c5c90
+class _NormalEquations(NamedTuple):
+    """All that a sweep needs. A band has its matrix's diagonal in the middle column."""
+
+    overlaps: Array  # S for each channel, with its margin
+    down: Array  # the band of the Gram matrix down the columns
+    across: Array  # and that along the rows
 
 
 @inner_kernel
-def _add_row(out: Array, to: int, share: float, rows: Array, of: int) -> None:
-    target, source = out[to], rows[of]
-    for x in range(len(target)):
-        target[x] += share * source[x]
-
-
-@kernel
-def _product(B: Filter, rows: Array, transposed: bool) -> Array:
-    """B or its transpose, times a float32 matrix."""
-    out = np.zeros((B.points if transposed else len(B.first), rows.shape[1]), np.float32)
+def _add_gram(B: Filter, band: Array) -> None:
+    span = B.shares.shape[1]
+    middle = span - 1
     for pixel in range(len(B.first)):
-        for i in range(B.shares.shape[1]):
-            to, of = (B.first[pixel] + i, pixel) if transposed else (pixel, B.first[pixel] + i)
-            share = B.shares[pixel, i]
-            if share:
-                _add_row(out, to, share, rows, of)
-    return out
-
-# %% ../../nbs/library/tonal/separable.ipynb #b77c5c90
-def expand(down: Filter, across: Filter, values: Array) -> Array:
-    """(C, H, W): the inpainting of (K, C) values."""
-    grids = np.array(values.reshape(down.points, across.points, -1).T, np.float32, order="C")
-    planes = [_product(down, _product(across, grid, False).T.copy(), False) for grid in grids]
-    return planes[0][None] if len(planes) == 1 else np.array(planes)
+        shares = B.shares[pixel]
+        for i in range(span):
+            point = B.first[pixel] + i
+            for j in range(span):
+                band[point, middle + j - i] += shares[i] * shares[j]
 
 
-@kernel
 def _gram(B: Filter) -> Array:
     """The band of BᵀB: row i holds the entries around the diagonal."""
     span = B.shares.shape[1]
     band = np.zeros((B.points, 2 * span - 1))
-    for pixel in range(len(B.first)):
-        for i in range(span):
-            for j in range(span):
-                band[B.first[pixel] + i, span - 1 + j - i] += (
-                    B.shares[pixel, i] * B.shares[pixel, j]
-                )
+    _add_gram(B, band)
     return band
 
 # %% ../../nbs/library/tonal/separable.ipynb #41c90116
 @inner_kernel
-def _raise(overlaps: Array, down: Array, across: Array, y: int, x: int, delta: float) -> None:
-    for i in range(down.shape[1] if delta else 0):
-        row, factor = overlaps[y + i, x:], delta * down[y, i]
+def _subtract(overlaps: Array, down: Array, across: Array, y: int, x: int, delta: float) -> None:
+    """Bring one channel's overlaps up to date, after the value at (y, x) has risen by `delta`."""
+    if delta == 0:
+        return
+    for i in range(down.shape[1]):
+        row = overlaps[y + i, x:]  # with the margin, this patch is centred on the point
+        factor = delta * down[y, i]
         for j in range(across.shape[1]):
             row[j] -= factor * across[x, j]
 
 
 @inner_kernel
-def _shift(overlaps: Array, down: Array, across: Array, values: Array, goals: Array) -> None:
-    """Move the values to `goals`, or each to its free optimum if there are none."""
-    my, mx = down.shape[1] // 2, across.shape[1] // 2
+def _move(equations: _NormalEquations, values: Array, goals: Array) -> None:
+    """Move each value to its goal."""
+    overlaps, down, across = equations
     for k in range(len(values)):
         y, x = divmod(k, len(across))
         for c in range(len(overlaps)):
-            free = overlaps[c, y + my, x + mx] / (down[y, my] * across[x, mx])
-            delta = goals[k, c] - values[k, c] if len(goals) else free
-            _raise(overlaps[c], down, across, y, x, delta)
+            delta = goals[k, c] - values[k, c]
             values[k, c] += delta
+            _subtract(overlaps[c], down, across, y, x, delta)
+
+
+@inner_kernel
+def _free_sweep(equations: _NormalEquations, values: Array) -> None:
+    """Give each value its free optimum in turn."""
+    overlaps, down, across = equations
+    margin_y, margin_x = down.shape[1] // 2, across.shape[1] // 2
+    for k in range(len(values)):
+        y, x = divmod(k, len(across))
+        energy = down[y, margin_y] * across[x, margin_x]
+        for c in range(len(overlaps)):
+            delta = overlaps[c, y + margin_y, x + margin_x] / energy
+            values[k, c] += delta
+            _subtract(overlaps[c], down, across, y, x, delta)
 
 
 @inner_kernel
 def _level_sweep(
-    overlaps: Array,
-    down: Array,
-    across: Array,
+    equations: _NormalEquations,
     levels: Array,
     quantiser: Quantiser,
-    tariff: CostTable,
-    price: float,
+    cost_table: CostTable,
+    lagrange: float,
 ) -> None:
-    my, mx = down.shape[1] // 2, across.shape[1] // 2
+    """Give each value its best level in turn."""
+    overlaps, down, across = equations
+    margin_y, margin_x = down.shape[1] // 2, across.shape[1] // 2
     for k in range(len(levels)):
         y, x = divmod(k, len(across))
+        energy = down[y, margin_y] * across[x, margin_x]
         for c in range(len(overlaps)):
-            along, energy = overlaps[c, y + my, x + mx], down[y, my] * across[x, mx]
-            delta = best_level(levels, k, c, along, energy, quantiser, tariff, price)
-            _raise(overlaps[c], down, across, y, x, delta)
+            free = overlaps[c, y + margin_y, x + margin_x] / energy
+            delta = set_best_level(levels, k, c, free, energy, quantiser, cost_table, lagrange)
+            _subtract(overlaps[c], down, across, y, x, delta)
 
 # %% ../../nbs/library/tonal/separable.ipynb #8eeffac5
 class GridFit:
     """The values of a grid, on their way to fitting the (C, H, W) float32 planes `f`."""
 
     def __init__(self, down: Filter, across: Filter, f: Array) -> None:
-        self.filters, self.f, bands = (down, across), f, (_gram(down), _gram(across))
-        sums = np.array(
-            [_product(across, _product(down, plane, True).T.copy(), True).T for plane in f], float
-        )
-        margins = [(band.shape[1] // 2,) * 2 for band in bands]
-        self.state = np.pad(sums, [(0, 0), *margins]), *bands
-        self.energies = np.outer(*(band[:, band.shape[1] // 2] for band in bands)).ravel()
-        means = sums / np.outer(*(band.sum(axis=1) for band in bands))  # under each echo
+        self.down, self.across = down, across
+        self.f = f
+        gram_y, gram_x = _gram(down), _gram(across)
+        margin_y, margin_x = gram_y.shape[1] // 2, gram_x.shape[1] // 2
+        self.energies = np.outer(gram_y[:, margin_y], gram_x[:, margin_x]).ravel()
+
+        # While all values are zero, the residual is the picture itself.
         self.values = np.zeros((len(self.energies), len(f)))
-        _shift(*self.state, self.values, means.reshape(len(f), -1).T.copy())
+        overlaps = np.empty((len(f), down.points, across.points))
+        for c, plane in enumerate(f):
+            grid_rows = _to_points(down, plane)
+            overlaps[c] = _to_points(across, grid_rows.T).T
+        margins = [(0, 0), (margin_y, margin_y), (margin_x, margin_x)]
+        self.equations = _NormalEquations(np.pad(overlaps, margins), gram_y, gram_x)
+
+        # The rows of B add up to one, so a row of BᵀB adds up to the sum of a basis function.
+        masses = np.outer(gram_y.sum(axis=1), gram_x.sum(axis=1))
+        means = (overlaps / masses).reshape(len(f), -1)
+        _move(self.equations, self.values, np.ascontiguousarray(means.T))
 
     def error(self) -> float:
-        return float(np.square(expand(*self.filters, self.values) - self.f).sum(dtype=np.float64))
+        """The summed squared error."""
+        u = expand(self.down, self.across, self.values)
+        return float(np.square(u - self.f).sum(dtype=np.float64))
 
     def sweep(self) -> None:
-        _shift(*self.state, self.values, self.values[:0])
+        """Give each value its free optimum in turn."""
+        _free_sweep(self.equations, self.values)
 
-    def quantise(self, quantiser: Quantiser, tariff: CostTable, price: float, sweeps: int) -> Array:
+    def quantise(
+        self, quantiser: Quantiser, cost_table: CostTable, lagrange: float, sweeps: int
+    ) -> Array:
+        """Round the values, improve their levels by sweeps, and return those."""
         levels = quantiser.levels(self.values)
-        _shift(*self.state, self.values, quantiser.values(levels))
+        _move(self.equations, self.values, quantiser.values(levels))
         for _ in range(sweeps):
-            update_cost_table(tariff, levels)
-            _level_sweep(*self.state, levels, quantiser, tariff, price)
+            update_cost_table(cost_table, levels)
+            _level_sweep(self.equations, levels, quantiser, cost_table, lagrange)
         self.values = quantiser.values(levels)
         return levels

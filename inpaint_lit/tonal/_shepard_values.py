@@ -5,70 +5,83 @@
 # %% ../../nbs/library/tonal/shepard_values.ipynb #971db0ca
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
-from ..entropy._values import new_cost_table, predictor
 from ..operators._anisotropic import CONTRAST, WIDTH, absolute_contrast, slope_matrix
-from ..operators._shepard import accumulate, mask_windows, quotient
-from ._closed_form import LinearFit
-from ._trials import AnisotropicFit
-from .quantisation import Quantiser
+from ..operators._shepard import ROUND_WIDTH, accumulate, mask_windows, quotient
+from ._anisotropic_fit import AnisotropicFit
+from ._closed_form import start_fit, values_at
 
 # %% auto #0
-__all__ = ['fit_round', 'fit_squeezed']
+__all__ = ['fit_round', 'fit_anisotropic']
 
 # %% ../../nbs/library/tonal/shepard_values.ipynb #671ce1fe
 def fit_round(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Array, list[float]]:
     """(K, C) values for the (C, H, W) planes `f`, and the MSEs on the way."""
-    win, values = (
-        mask_windows(known, 1.0, adaptive=False)[0],
-        np.array(f[:, known].T, float, order="C"),
-    )
-    fit, errors = LinearFit(win, f, values), list[float]()
-    for _ in progress(range(steps + 1), "optimising values"):
-        # Measured afresh, because a sweep does not see the pixels that no window reaches.
-        error = float(np.mean((quotient(accumulate(win, fit.values, known.shape)) - f) ** 2))
-        if errors and error >= errors[-1]:
-            break
-        values, errors = fit.values.copy(), [*errors, error]
-        if len(errors) > 1 and errors[-2] - error <= tolerance * error:
-            break
+    fit = start_fit(f, known, ROUND_WIDTH)
+
+    def measure(values: Array) -> float:
+        """The MSE afresh, because a sweep does not see the pixels that no window reaches."""
+        u = quotient(accumulate(fit.windows, values, known.shape))
+        return float(np.mean((u - f) ** 2))
+
+    values = fit.values.copy()
+    errors = [measure(values)]
+    for _ in progress(range(steps), "optimising values"):
         fit.sweep()
+        mse = measure(fit.values)
+        gain = errors[-1] - mse
+        if gain <= 0:
+            break
+        values = fit.values.copy()
+        errors.append(mse)
+        if gain <= tolerance * mse:
+            break
     return values, errors
 
 # %% ../../nbs/library/tonal/shepard_values.ipynb #debfd8be
-def fit_squeezed(f: Array, known: Mask, tolerance: float, steps: int) -> tuple[Array, list[float]]:
-    """The same for anisotropic Shepard inpainting."""
-    (win, sigmas), values = (
-        mask_windows(known, WIDTH, adaptive=True),
-        np.array(f[:, known].T, float, order="C"),
-    )
-    fit = AnisotropicFit(win, sigmas, slope_matrix(win, sigmas, known.shape), f, 1.0)
-    free = new_cost_table(predictor(np.zeros((1, 2), int)), 1)  # bits have no price here
+# All chosen by trial.
+_TRIAL_STEPS = (32.0, 12.0, 4.0)  # in grey levels, one for each stage of trials
+_TRIAL_SWEEPS = 2  # between two measurements of the true error
+_TRIAL_SLACK = 2.0  # more than a codec can afford in its search
+_STAGE_TOLERANCE = 10  # a stage ends at a gain of so many times the tolerance, as trials are slow
+
+
+def fit_anisotropic(
+    f: Array, known: Mask, tolerance: float, steps: int
+) -> tuple[Array, list[float]]:
+    """Like `fit_round`, for anisotropic Shepard inpainting."""
+    values = values_at(f, known)
+    windows, sigmas = mask_windows(known, WIDTH, adaptive=True)
+    matrix = slope_matrix(windows, sigmas, known.shape)
+    fit = AnisotropicFit(windows, sigmas, matrix, f, absolute_contrast(CONTRAST, values))
 
     def measure(values: Array) -> float:
+        """The MSE, with the contrast that `inpaint` would derive from these values."""
         fit.contrast = absolute_contrast(CONTRAST, values)
         return fit.error(values) / f.size
 
-    errors, sizes = (
-        [measure(values)],
-        [0.0, 32.0, 12.0, 4.0],
-    )  # zero stands for the closed form
+    stages: list[Callable[[Array], Array]] = [fit.after_sweep]
+    for step in _TRIAL_STEPS:
+        trials = partial(fit.after_trials, step=step, sweeps=_TRIAL_SWEEPS, slack=_TRIAL_SLACK)
+        stages.append(trials)
+
+    errors = [measure(values)]
     for _ in progress(range(steps), "optimising values"):
-        if sizes[0]:
-            trial, lattice = values.copy(), Quantiser(0.0, sizes[0], 256)
-            fit.trials(trial, np.full(values.shape, 128), lattice, free, 0.0, 2, daring=2.0)
-        else:
-            linear = fit.frozen(values)
-            linear.sweep()
-            trial = linear.values
-        gain = errors[-1] - (error := measure(trial))
+        improve = stages[0]
+        candidate = improve(values)
+        mse = measure(candidate)
+        gain = errors[-1] - mse
         if gain > 0:
-            values, errors = trial, [*errors, error]
-        if gain <= 10 * tolerance * errors[-1]:
-            sizes.pop(0)
-            if not sizes:
-                break
+            values = candidate
+            errors.append(mse)
+        if gain <= _STAGE_TOLERANCE * tolerance * errors[-1]:
+            stages.pop(0)
+        if not stages:
+            break
     return values, errors
