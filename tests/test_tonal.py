@@ -17,9 +17,12 @@ def dense_matrix(known):
 @pytest.mark.parametrize("shape", [(47, 61), (40, 40), (1, 90), (90, 1), (5, 6)])
 def test_matrix_and_transpose(rng, shape):
     known = rng.random(shape) < 0.08
-    B, dense = inpainting_matrix(known, tolerance=1e-6), dense_matrix(known)
-    g, r = rng.normal(size=known.sum()), rng.normal(size=known.size)
-    assert np.allclose(B @ g, dense @ g, atol=1e-3) and np.allclose(B.T @ r, dense.T @ r, atol=1e-3)
+    B = inpainting_matrix(known, tolerance=1e-6)
+    dense = dense_matrix(known)
+    g = rng.normal(size=known.sum())
+    r = rng.normal(size=known.size)
+    assert np.allclose(B @ g, dense @ g, atol=1e-3)
+    assert np.allclose(B.T @ r, dense.T @ r, atol=1e-3)
     assert (B @ g) @ r == pytest.approx(g @ (B.T @ r), rel=1e-4)
 
 
@@ -30,7 +33,8 @@ def test_values_match_least_squares(solver, tolerance, start):
     known = il.optimize_mask(image, density=0.03)
     best = np.linalg.lstsq(dense_matrix(known), image.reshape(-1, 3))[0]
     values = il.optimize_values(image, known=known, solver=solver, start=start, tolerance=tolerance)
-    assert np.abs(values[known] - best).max() < 0.1 and not values[~known].any()
+    assert np.abs(values[known] - best).max() < 0.1
+    assert not values[~known].any()
 
 
 @pytest.mark.parametrize("name", ["camera", "shapes", "cat"])
@@ -40,21 +44,24 @@ def test_values_match_least_squares(solver, tolerance, start):
 def test_the_default_is_near_the_optimum(name, method, density):
     image = il.sample(name)[:256, :300]
     known = il.optimize_mask(image, density=density, method=method)
-    default, ras, optimum = (
-        il.psnr(image, il.inpaint(il.optimize_values(image, known=known, **options), known=known))
-        for options in ({}, {"solver": "ras"}, {"tolerance": 1e-7})
-    )
-    assert abs(optimum - default) < 0.02 and abs(optimum - ras) < 0.02
+
+    def psnr_with(**options):
+        values = il.optimize_values(image, known=known, **options)
+        return il.psnr(image, il.inpaint(values, known=known))
+
+    optimum = psnr_with(tolerance=1e-7)
+    assert abs(optimum - psnr_with()) < 0.02
+    assert abs(optimum - psnr_with(solver="ras")) < 0.02
 
 
 def test_nan_under_a_hole_is_left_out(photo):
-    known, image = il.optimize_mask(photo, method="grid"), photo.astype(float)
+    known = il.optimize_mask(photo, method="grid")
+    image = photo.astype(float)
     image[10:20][~known[10:20]] = np.nan
     valid = np.isfinite(image)
     best = np.linalg.lstsq(dense_matrix(known)[valid.ravel()], image[valid])[0]
-    assert np.allclose(
-        il.optimize_values(image, known=known, tolerance=1e-9)[known], best, atol=0.1
-    )
+    values = il.optimize_values(image, known=known, tolerance=1e-9)
+    assert np.allclose(values[known], best, atol=0.1)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +70,8 @@ def test_nan_under_a_hole_is_left_out(photo):
 def test_any_operator_gains_at_any_scale(photo, operator):
     known = il.optimize_mask(photo)
     fit = il.fit_values(photo, known=known, operator=operator)
-    plain, fitted = (il.inpaint(v, known=known, method=operator) for v in (photo * 1.0, fit.values))
+    plain = il.inpaint(photo * 1.0, known=known, method=operator)
+    fitted = il.inpaint(fit.values, known=known, method=operator)
     assert il.mse(photo, fitted) == pytest.approx(fit.errors[-1], rel=0.01)
     assert il.mse(photo, fitted) < il.mse(photo, plain)
     small = il.optimize_values(photo / 255, known=known, operator=operator)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,42 +18,61 @@ from ..operators._layout import merge, positions, split, zero_grid
 from ..operators._multigrid import Multigrid, iterate_cycles
 
 # %% auto #0
-__all__ = ['InpaintingMatrix', 'inpainting_matrix', 'solve_cgnr']
+__all__ = ['InpaintingMatrix', 'inpainting_matrix', 'CgnrResult', 'solve_cgnr']
 
 # %% ../../nbs/2_choosing_data/04_tonal_optimisation.ipynb #37ea40cb
+_MASS_TOLERANCE = 0.05  # the mass only scales steps, so a rough one will do
+
+
+def _neighbour_positions(at: Array, width: int) -> tuple[Array, Array, Array, Array]:
+    """The left, right, upper and lower neighbours of the places `at` in a flat split grid."""
+    half_row = (width + 1) // 2 + 2  # with the frame at both ends
+    is_odd_column = (at // half_row) % 2 == 1
+    left = np.where(is_odd_column, at - half_row, at + half_row - 1)
+    right = left + 1
+    return left, right, at - 2 * half_row, at + 2 * half_row
+
+
 class InpaintingMatrix:
     """B and its transpose for one mask. Images are split grids, and values are vectors."""
 
     def __init__(self, known: Mask) -> None:
-        self.known, self.grids, self.at = known, Multigrid(known), positions(known)
-        half = (known.shape[1] + 1) // 2 + 2
-        left = self.at + np.where(self.at // half % 2, -half, half - 1)
-        self.neighbours = left, left + 1, self.at - 2 * half, self.at + 2 * half
-        self.area = known.size / len(self.at)
-        self._mass: Array | None = None
+        self.known = known
+        self.grids = Multigrid(known)
+        self.at = positions(known)  # of the known pixels, in a flat split grid
+        self.neighbours = _neighbour_positions(self.at, known.shape[1])
+        self.area = known.size / len(self.at)  # the mean number of pixels for each known one
+        self.cached_mass: Array | None = None
 
     def grid(self, plane: Array) -> Array:
         """An image in the solver's layout."""
         return split(plane)
 
     def forward(self, g: Array, tolerance: float) -> Array:
+        """Bg: the inpainting of the values `g`."""
         u = zero_grid(*self.known.shape)
         u.reshape(-1)[self.at] = g
         iterate_cycles(self.grids, u, None, tolerance)
         return u
 
     def transpose(self, r: Array, tolerance: float, w: Array | None = None) -> Array:
-        """`w` is the guess for the inner solve, and is left holding its solution."""
-        w = zero_grid(*self.known.shape) if w is None else w
+        """Bᵀr. `w` is the guess for the inner solve, and is left holding its solution."""
+        if w is None:
+            w = zero_grid(*self.known.shape)
+        # w is larger than r by about the area around a known pixel, and so is its tolerance.
         iterate_cycles(self.grids, w, r, tolerance * self.area)
-        return sum((w.take(at) for at in self.neighbours), r.take(self.at).astype(np.float64))
+        result = r.take(self.at).astype(np.float64)
+        for neighbour in self.neighbours:
+            result += w.take(neighbour)
+        return result
 
     def mass(self) -> Array:
-        """The sum of each echo: the area for which its pixel is responsible."""
-        if self._mass is None:
+        """Bᵀ1, the sum of each basis function: the area for which its pixel is responsible."""
+        if self.cached_mass is None:
             ones = self.grid(np.ones_like(self.known, np.float32))
-            self._mass = np.maximum(self.transpose(ones, 0.05), 1)
-        return self._mass
+            sums = self.transpose(ones, _MASS_TOLERANCE)
+            self.cached_mass = np.maximum(sums, 1)  # the known pixel itself counts in full
+        return self.cached_mass
 
 # %% ../../nbs/2_choosing_data/04_tonal_optimisation.ipynb #5f9d559a
 def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
@@ -63,20 +82,39 @@ def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
     """
     from scipy.sparse.linalg import LinearOperator
 
-    mask, tolerance = as_mask(known, "known"), positive("tolerance", tolerance)
-    B = InpaintingMatrix(known_pixels(mask, mask))
+    mask = as_mask(known, "known")
+    tolerance = positive("tolerance", tolerance)
+    mask = known_pixels(mask, known=mask)  # refuses an empty mask
+    B = InpaintingMatrix(mask)
 
     def forward(g: Array) -> Array:
         scale = float(np.abs(g).max()) or 1.0
-        return scale * merge(B.forward(g.ravel() / scale, tolerance), mask.shape[1], float).ravel()
+        u = B.forward(g.ravel() / scale, tolerance)
+        return scale * merge(u, mask.shape[1], float).ravel()
 
     def transpose(r: Array) -> Array:
         scale = float(np.abs(r).max()) or 1.0
-        return scale * B.transpose(split(r.reshape(mask.shape) / scale), tolerance)
+        grid = split(r.reshape(mask.shape) / scale)
+        return scale * B.transpose(grid, tolerance)
 
-    return LinearOperator((mask.size, len(B.at)), forward, transpose, dtype=np.float64)
+    shape = (mask.size, len(B.at))
+    return LinearOperator(shape, matvec=forward, rmatvec=transpose, dtype=np.float64)
 
 # %% ../../nbs/2_choosing_data/04_tonal_optimisation.ipynb #79754b16
+# Limits near the rounding error of float32 images, in grey levels or their squares.
+_FINEST_ACCURACY = 1e-4  # no product is asked to be more exact
+_NEGLIGIBLE_MSE = 1e-8
+_NEGLIGIBLE_GAIN = 1e-7
+
+
+class CgnrResult(NamedTuple):
+    """Where CGNR ended, and how it got there."""
+
+    residual: Array  # f - Bg, as a split grid
+    errors: list[float]  # the MSE at first and after each iteration
+    converged: bool
+
+
 def solve_cgnr(
     B: InpaintingMatrix,
     f: Array,
@@ -85,32 +123,50 @@ def solve_cgnr(
     max_iterations: int = 100,
     precondition: Callable[[Array], Array] | None = None,
     valid: Array | None = None,
-) -> tuple[Array, list[float], bool]:
-    """Improve `g` in place; return the residual, the MSEs, and whether it converged.
+) -> CgnrResult:
+    """Improve the values `g` in place, until an iteration gains under `tolerance` of the MSE.
 
     `f` is a split grid in grey levels. Pixels where the grid `valid` is zero do not count.
+    `precondition` takes the place of the division by the mass.
     """
+    pixels = B.known.size
+    u = B.forward(g, math.sqrt(tolerance))
+    r = np.subtract(f, u, out=u)
+    if valid is not None:
+        r *= valid
+    errors = [dot(r, r) / pixels]
 
-    def counted(image: Array) -> Array:
-        return image if valid is None else np.multiply(image, valid, out=image)
+    w = np.zeros_like(f)  # each transpose starts from the solution of the last
+    p = np.zeros_like(g)
+    previous_s = np.zeros_like(g)
+    previous_zs = math.inf  # so that the first β is zero
+    for _ in range(max_iterations):
+        mse = errors[-1]
+        # An error of this size in a product changes the MSE by about the gain at which we stop.
+        accuracy = max(math.sqrt(tolerance * mse), _FINEST_ACCURACY)
 
-    r = B.forward(g, math.sqrt(tolerance))
-    r, w = counted(np.subtract(f, r, out=r)), np.zeros_like(f)
-    errors, p, old_s, before = [dot(r, r) / B.known.size], 0 * g, 0 * g, math.inf
-    while len(errors) <= max_iterations:
-        accuracy = max(math.sqrt(tolerance * errors[-1]), 1e-4)
+        # The direction p, from the preconditioned gradient and the last direction.
         s = B.transpose(r, accuracy, w)
         z = precondition(s) if precondition else s / B.mass()
-        beta = max(float(np.sum(z * (s - old_s))) / before, 0)
-        p, old_s, before = z + beta * p, s, float(np.sum(z * s)) or math.inf
-        q = counted(B.forward(p, accuracy / 2))
-        if errors[-1] < 1e-8 or (curvature := dot(q, q)) == 0:
-            return r, errors, True
+        beta = float(np.sum(z * (s - previous_s))) / previous_zs
+        p = z + max(beta, 0) * p
+        previous_s = s
+        previous_zs = float(np.sum(z * s)) or math.inf
+
+        # The best step along it.
+        q = B.forward(p, accuracy / 2)
+        if valid is not None:
+            q *= valid
+        curvature = dot(q, q)
+        if mse < _NEGLIGIBLE_MSE or curvature == 0:
+            return CgnrResult(r, errors, converged=True)
         alpha = dot(r, q) / curvature
         g += alpha * p
         add_scaled(r, -alpha, q)
-        errors.append(dot(r, r) / B.known.size)
+        errors.append(dot(r, r) / pixels)
+
         # This is the fall in MSE, without the rounding error of subtracting two of them.
-        if alpha**2 * curvature / B.known.size <= max(tolerance * errors[-2], 1e-7):
-            return r, errors, True
-    return r, errors, False
+        gain = alpha**2 * curvature / pixels
+        if gain <= max(tolerance * mse, _NEGLIGIBLE_GAIN):
+            return CgnrResult(r, errors, converged=True)
+    return CgnrResult(r, errors, converged=False)

@@ -29,8 +29,14 @@ from ..core.errors import ConvergenceWarning, InputError
 from ..operators._registry import as_operator
 from ..operators.protocol import Operator
 from ._cgnr import InpaintingMatrix, solve_cgnr
-from ._fast import Average, balance, neighbour_average, schwarz, voronoi_average
-from ._shepard_values import fit_round, fit_squeezed
+from inpaint_lit.tonal._local_corrections import (
+    Average,
+    balance,
+    neighbour_average,
+    schwarz,
+    voronoi_average,
+)
+from ._shepard_values import fit_anisotropic, fit_round
 
 # %% auto #0
 __all__ = ['CPU', 'Fit', 'Backend', 'fit_on']
@@ -44,31 +50,19 @@ class Fit:
     errors: list[float]  # the MSE on the image's scale, at first and after each step
 
 
-_STARTS: dict[str, Callable[[Mask], Average] | None] = {
-    "auto": None,
-    "image": None,
-    "neighbour": neighbour_average,
-    "voronoi": voronoi_average,
-}
-
-
-_OWN_FITS = {"shepard": fit_round, "shepard-anisotropic": fit_squeezed}
-
-
-# solver: the operators that it suits, or None for all
-_TONAL_SOLVERS = {"auto": None, "cgnr": ["diffusion"], "ras": ["diffusion"], "balance": None}
-
-
 class Backend(NamedTuple):
     """What tonal optimisation takes from a back end."""
 
-    inpainting: Callable[[Mask], Any]
-    schwarz: Callable[[Any], Callable[[Array], Array]]
+    inpainting: Callable[[Mask], Any]  # makes an `InpaintingMatrix`
+    schwarz: Callable[[Any], Callable[[Array], Array]]  # makes the RAS correction for that matrix
     voronoi_average: Callable[[Mask], Average]
     diffusion: Callable[..., Image]
 
 
 CPU = Backend(InpaintingMatrix, schwarz, voronoi_average, as_operator("diffusion"))
+
+# %% ../../nbs/library/tonal/solvers.ipynb #65cd79ce
+_STRIP_ROWS = 64  # converted at a time, to spare a float64 copy of the whole picture
 
 
 def _in_grey_levels(image: Image) -> tuple[Image, float, float]:
@@ -76,74 +70,115 @@ def _in_grey_levels(image: Image) -> tuple[Image, float, float]:
     finite = np.isfinite(image)
     low, level = grey_level(image if finite.all() else image[finite])
     f = np.empty_like(image, np.float32, order="C")
-    for y in range(0, len(image), 64):  # in strips, to spare a float64 copy
-        f[y : y + 64] = (image[y : y + 64].astype(np.float64) - low) / level
+    for top in range(0, len(image), _STRIP_ROWS):
+        strip = slice(top, top + _STRIP_ROWS)
+        f[strip] = (image[strip].astype(np.float64) - low) / level
     f[~finite] = np.nan
     return f, low, level
 
 # %% ../../nbs/library/tonal/solvers.ipynb #7be3ec27
+def _mean_history(histories: list[list[float]]) -> list[float]:
+    """The channels' mean MSE after each step. A channel that is done keeps its lowest."""
+    table = np.array(list(zip_longest(*histories)), float)  # NaN after a channel's last step
+    lowest_so_far = np.fmin.accumulate(table)
+    return list(lowest_so_far.mean(axis=1))
+
+
 def _least_squares(
-    kit: Backend,
+    backend: Backend,
     f: Image,
     known: Mask,
     values: Array,
-    blocks: bool,
+    solver: str,
     tolerance: float,
     max_iterations: int,
 ) -> list[float]:
     """Bring the (K, C) `values` to the optimum for diffusion, in place; return the MSEs."""
-    B, histories = kit.inpainting(known), []
-    precondition = kit.schwarz(B) if blocks else None
+    B = backend.inpainting(known)
+    precondition = backend.schwarz(B) if solver == "ras" else None
+    histories = []
     for c in progress(range(values.shape[1]), "optimising values"):
-        target, valid = B.grid(channels(f)[..., c]), None
+        target = B.grid(channels(f)[..., c])
+        valid = None
         if np.isnan(target).any():
-            target, valid = np.nan_to_num(target), np.isfinite(target).astype(np.float32)
-        _, errors, converged = solve_cgnr(
-            B, target, values[:, c], tolerance, max_iterations, precondition, valid
-        )
-        histories.append(errors)
-        if not converged:
+            valid = np.isfinite(target).astype(np.float32)
+            target = np.nan_to_num(target)
+        result = solve_cgnr(B, target, values[:, c], tolerance, max_iterations, precondition, valid)
+        histories.append(result.errors)
+        if not result.converged:
             message = f"the values were still improving after {max_iterations} iterations"
             warnings.warn(f"{message}; raise max_iterations", ConvergenceWarning, stacklevel=3)
-    steps = np.array(list(zip_longest(*histories)), float)  # a channel that is done stays put
-    return list(np.fmin.accumulate(steps).mean(axis=1))
+    return _mean_history(histories)
 
 # %% ../../nbs/library/tonal/solvers.ipynb #0fe7885a
+# For each solver, the only operator that it suits, or None if it suits all.
+_SOLVERS = {"auto": None, "cgnr": "diffusion", "ras": "diffusion", "balance": None}
+
+_SHEPARD_FITS = {"shepard": fit_round, "shepard-anisotropic": fit_anisotropic}
+
+_BALANCE_ACCURACY = 0.2  # of diffusion, in grey levels: balancing looks only at mean errors
+_START_TOLERANCE = 0.02  # as a start, balancing need not run to its end
+
+
+def _starts(backend: Backend) -> dict[str, Callable[[Mask], Average] | None]:
+    """For each start, what makes its average, or None if it takes the image's values as given."""
+    return {
+        "auto": None,
+        "image": None,
+        "neighbour": neighbour_average,
+        "voronoi": backend.voronoi_average,
+    }
+
+
+def _suits_shepard_fit(f: Image, known: Mask, operator: str | Operator, solver: str) -> bool:
+    """Whether to take one of the Shepard fits, which cannot leave out NaN."""
+    if solver != "auto" or not isinstance(operator, str) or operator not in _SHEPARD_FITS:
+        return False
+    return not known.all() and not np.isnan(f).any()
+
+
 def fit_on(
-    kit: Backend,
+    backend: Backend,
     image: Image,
-    mask: Mask,
-    operator: str | Operator = "diffusion",
-    solver: str = "auto",
-    start: str = "auto",
-    tolerance: float = 1e-3,
-    max_iterations: int = 100,
+    known: Mask,
+    *,
+    operator: str | Operator,
+    solver: str,
+    start: str,
+    tolerance: float,
+    max_iterations: int,
 ) -> Fit:
-    function = as_operator(operator)
-    suits, average = choose("solver", solver, _TONAL_SOLVERS), choose("start", start, _STARTS)
-    if suits and operator not in suits:
-        raise InputError(f"the solver {solver!r} is for {' and '.join(suits)}; use 'auto'")
+    """`fit_values` on a back end. The arrays have been checked, and the options have not."""
+    inpaint = as_operator(operator)
+    only_for = choose("solver", solver, _SOLVERS)
+    make_average = choose("start", start, _starts(backend))
+    if only_for and operator != only_for:
+        raise InputError(f"the solver {solver!r} is for {only_for}; use 'auto'")
     tolerance = positive("tolerance", tolerance, 1)
     max_iterations = whole_number("max_iterations", max_iterations, 1)
-    average = kit.voronoi_average if start == "voronoi" else average
-    f, low, level = _in_grey_levels(image)
-    values, errors = channels(f)[mask].astype(np.float64), list[float]()
     if operator == "diffusion":
-        function = partial(kit.diffusion, tolerance=0.2)
-    own = _OWN_FITS.get(operator) if isinstance(operator, str) and solver == "auto" else None
-    if own and not (mask.all() or np.isnan(f).any()):
+        inpaint = partial(backend.diffusion, tolerance=_BALANCE_ACCURACY)
+
+    f, low, level = _in_grey_levels(image)
+
+    if _suits_shepard_fit(f, known, operator, solver):
+        shepard_fit = _SHEPARD_FITS[str(operator)]
         planes = np.ascontiguousarray(np.moveaxis(channels(f), 2, 0))
-        values, errors = own(planes, mask, tolerance, max_iterations)
+        values, errors = shepard_fit(planes, known, tolerance, max_iterations)
     elif solver == "balance" or operator != "diffusion":
-        means = (average or kit.voronoi_average)(mask)
-        values, errors = balance(f, mask, function, means, tolerance, max_iterations)
+        make_average = make_average or backend.voronoi_average
+        values, errors = balance(f, known, inpaint, make_average(known), tolerance, max_iterations)
     else:
-        if average:  # as a start it need not run to its end
-            values, errors = balance(f, mask, function, average(mask), 0.02, max_iterations)
+        if make_average:
+            average = make_average(known)
+            values, errors = balance(f, known, inpaint, average, _START_TOLERANCE, max_iterations)
+            errors.pop()  # least squares begins by measuring the same values
+        else:
+            values = channels(f)[known]
+            errors = []
         values = values.astype(np.float64)
-        errors[-1:] = _least_squares(
-            kit, f, mask, values, solver == "ras", tolerance, max_iterations
-        )
+        errors += _least_squares(backend, f, known, values, solver, tolerance, max_iterations)
+
     stored = np.zeros_like(f, np.float64)
-    channels(stored)[mask] = values.astype(np.float64) * level + low
+    channels(stored)[known] = values.astype(np.float64) * level + low
     return Fit(stored, [float(error) * level**2 for error in errors])

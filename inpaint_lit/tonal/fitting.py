@@ -5,20 +5,15 @@
 # %% ../../nbs/library/tonal/fitting.ipynb #bfc5c64d
 from __future__ import annotations
 
-from inpaint_lit.core._arrays import (
-    ImageLike,
-    as_image,
-)
+from ..core._arrays import ImageLike, as_image
 from ..core._masks import known_pixels, known_values
 from ..operators.protocol import Operator
-from inpaint_lit.tonal._solvers import (
-    CPU,
-    Fit,
-    fit_on,
-)
+from ._solvers import CPU, Fit, fit_on
+
+_all_ = [Fit]
 
 # %% auto #0
-__all__ = ['fit_values']
+__all__ = ['fit_values', 'Fit']
 
 # %% ../../nbs/library/tonal/fitting.ipynb #11943955
 def fit_values(
@@ -90,4 +85,13 @@ def fit_values(
     image = as_image(image)
     mask = known_pixels(image, known)
     known_values(image, mask)  # refuses NaN
-    return fit_on(CPU, image, mask, operator, solver, start, tolerance, max_iterations)
+    return fit_on(
+        CPU,
+        image,
+        mask,
+        operator=operator,
+        solver=solver,
+        start=start,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+    )
