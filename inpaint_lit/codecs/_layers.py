@@ -16,8 +16,8 @@ from ..core._arrays import Array
 from ..entropy._values import Predictor, new_cost_table
 from ..operators._anisotropic import forms, slope_matrix, slopes_of
 from ..operators._shepard import Windows, accumulate, quotient, shape_windows
+from ..tonal._anisotropic_fit import AnisotropicFit
 from ..tonal._closed_form import LinearFit
-from ..tonal._trials import AnisotropicFit
 from ..tonal.quantisation import Quantiser
 
 # %% auto #0

@@ -17,7 +17,8 @@ from ..entropy._ppm import code_labels
 from ..entropy._range_coder import run_decoder, run_encoder
 from ..operators._shepard import Windows
 from ..tonal._closed_form import LinearFit, overlap, subtract
-from ..tonal.quantisation import kmeans, nearest_centres
+from ..tonal._quantisation import nearest_centres
+from ..tonal.quantisation import kmeans
 
 # %% auto #0
 __all__ = ['PaletteRjip']
