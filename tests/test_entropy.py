@@ -13,6 +13,7 @@ from inpaint_lit.entropy._range_coder import ideal_bits, run_encoder
 from inpaint_lit.entropy.arithmetic import decode_symbols, encode_symbols, huffman_code
 from inpaint_lit.entropy.fse import fse_decode, fse_encode
 from inpaint_lit.entropy.lpaq import _MODELS, lpaq_decode, lpaq_encode
+from inpaint_lit.entropy.values import decode_levels, encode_levels
 
 SYMBOL_CODERS = [(encode_symbols, decode_symbols), (fse_encode, fse_decode)]
 
@@ -117,3 +118,37 @@ def test_noise_decodes_to_symbols_or_is_refused(rng, decode):
             assert set(decode(rng.bytes(rng.integers(0, 12)), 20, 3)) <= {0, 1, 2}
     with pytest.raises(il.FormatError):
         decode(b"", 1000, 3)
+
+
+@pytest.mark.parametrize("count", [1, 2, 256])
+@pytest.mark.parametrize("channels", [1, 3, 5])
+def test_level_round_trips(rng, count, channels):
+    for known in (np.ones((1, 1), bool), np.ones((1, 40), bool), rng.random((33, 47)) < 0.1):
+        shape = (known.sum(),) if channels == 1 else (known.sum(), channels)
+        levels = rng.integers(0, count, shape)
+        data = encode_levels(levels.astype(np.uint8), known, count)
+        back = decode_levels(data, known, count, channels=channels)
+        np.testing.assert_array_equal(back, levels, strict=True)
+
+
+def test_independent_levels_cost_their_entropy(rng):
+    known = rng.random((400, 400)) < 0.25
+    levels = rng.integers(0, 4, known.sum())
+    bits_each = 8 * len(encode_levels(levels, known, 4)) / len(levels)
+    assert 2 <= bits_each <= 2.1
+
+
+def test_bad_levels_are_refused():
+    known = np.eye(2, dtype=bool)
+    for bad in ([0], [0, 4], [0, -1], [0.0, 1.0], [[0], [0, 1]], [[], []], 0):
+        with pytest.raises(il.InputError, match="levels"):
+            encode_levels(bad, known, 4)
+    with pytest.raises(il.InputError, match="count"):
+        encode_levels([0, 1], known, 257)
+    with pytest.raises(il.InputError, match="at least one pixel"):
+        encode_levels([], np.zeros((2, 2), bool), 4)
+    data = encode_levels([0, 1], known, 4)
+    with pytest.raises(il.InputError, match="channels"):
+        decode_levels(data, known, 4, channels=0)
+    with pytest.raises(il.FormatError, match="left over"):
+        decode_levels(data + bytes(20), known, 4)
