@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -16,65 +16,96 @@ from ..core._kernels import inner_kernel
 from ..core.errors import FormatError
 
 # %% auto #0
-__all__ = ['Coder', 'CERTAIN', 'huffman_code', 'code_bit', 'code_uniform', 'code_symbol', 'run_encoder', 'ideal_bits',
-           'check_supply', 'run_decoder', 'encode_symbols', 'decode_symbols']
+__all__ = ['Coder', 'PROBABILITY_BITS', 'CERTAIN', 'huffman_code', 'code_bit', 'code_uniform', 'code_symbol', 'run_encoder',
+           'ideal_bits', 'check_supply', 'run_decoder', 'encode_symbols', 'decode_symbols']
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #0140304f
+class _Subtree(NamedTuple):
+    """Some symbols that have been merged. The heap orders subtrees by their fields, in turn."""
+
+    total: float  # the sum of their counts
+    order: int  # breaks ties, so that the code is always the same
+    words: dict[Any, str]  # the ends of their codewords
+
+
 def huffman_code(counts: dict[Any, float]) -> dict[Any, str]:
     """An optimal prefix code for symbols with these counts."""
-    heap = [(count, order, {symbol: ""}) for order, (symbol, count) in enumerate(counts.items())]
+    if len(counts) < 2:
+        return dict.fromkeys(counts, "0")
+    heap = [_Subtree(counts[symbol], order, {symbol: ""}) for order, symbol in enumerate(counts)]
     heapq.heapify(heap)
     while len(heap) > 1:
-        (first, order, zeros), (second, _, ones) = heapq.heappop(heap), heapq.heappop(heap)
-        merged = {s: "0" + word for s, word in zeros.items()}
-        merged |= {s: "1" + word for s, word in ones.items()}
-        heapq.heappush(heap, (first + second, order, merged))
-    return {symbol: word or "0" for _, _, code in heap for symbol, word in code.items()}
+        rarest = heapq.heappop(heap)
+        second = heapq.heappop(heap)
+        words = {symbol: "0" + word for symbol, word in rarest.words.items()}
+        words |= {symbol: "1" + word for symbol, word in second.words.items()}
+        heapq.heappush(heap, _Subtree(rarest.total + second.total, rarest.order, words))
+    return heap[0].words
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #cb90647c
-Coder: TypeAlias = Array
-_MODE, _LOW, _WIDTH, _AT, _BYTES = range(5)
+Coder: TypeAlias = Array  # int64: the four fields below, then one entry for each byte
+
+_MODE = 0  # one of the three modes below
+_LOW = 1  # the start of the interval; in a decoder, how far above that start its number is
+_WIDTH = 2  # the width of the interval
+_POSITION = 3  # the index of the next byte to write or read
+_FIRST_BYTE = 4
+
 _ENCODE, _DECODE, _RECORD = range(3)
-_TOP, CERTAIN = 1 << 56, 1 << 24  # the whole window; probability one
 
+_WINDOW_BYTES = 7  # the most whole bytes that leave room for a carry in an int64
+_WINDOW = 1 << (8 * _WINDOW_BYTES)  # the width of the whole interval [0, 1)
+_TOP_BYTE_SHIFT = 8 * (_WINDOW_BYTES - 1)
+_LEAST_WIDTH = 1 << _TOP_BYTE_SHIFT  # a narrower interval is magnified by a byte
 
+PROBABILITY_BITS = 24  # fixed by the file format
+CERTAIN = 1 << PROBABILITY_BITS  # probability one
+
+# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #69138765
 @inner_kernel
-def _put(coder: Coder, value: int) -> None:
-    if coder[_AT] < len(coder):  # if it is not, the caller starts again with more room
-        coder[coder[_AT]] = value
-    coder[_AT] += 1
+def _write(coder: Coder, value: int) -> None:
+    """Append a value. If it does not fit it is only counted, and `_run` starts again."""
+    if coder[_POSITION] < len(coder):
+        coder[coder[_POSITION]] = value
+    coder[_POSITION] += 1
 
 
 @inner_kernel
 def _narrow(coder: Coder, offset: int, width: int) -> None:
-    """Keep the part of the interval that starts at `offset`."""
-    decoding = coder[_MODE] == _DECODE
-    low = min(coder[_LOW] - offset, width - 1) if decoding else coder[_LOW] + offset
-    if low >= _TOP:
-        low, at = low - _TOP, min(coder[_AT], len(coder)) - 1
-        while coder[at] == 255:
-            coder[at], at = 0, at - 1
-        coder[at] += 1
-    while width < _TOP >> 8:
-        if decoding:
-            low = low << 8 | (coder[coder[_AT]] if coder[_AT] < len(coder) else 0)
-            coder[_AT] += 1
-        else:
-            _put(coder, low >> 48)
-            low = low << 8 & _TOP - 1
-        width <<= 8
-    coder[_LOW], coder[_WIDTH] = low, width
+    """Keep the part of the interval that starts at `offset`, and magnify it if it is narrow."""
+    if coder[_MODE] == _DECODE:
+        low = min(coder[_LOW] - offset, width - 1)  # only damaged data lies outside the part
+        while width < _LEAST_WIDTH:
+            byte = coder[coder[_POSITION]] if coder[_POSITION] < len(coder) else 0
+            coder[_POSITION] += 1
+            low = (low << 8) | byte
+            width <<= 8
+    else:
+        low = coder[_LOW] + offset
+        if low >= _WINDOW:  # carry a one into the bytes already written
+            low -= _WINDOW
+            last = min(coder[_POSITION], len(coder)) - 1
+            while coder[last] == 255:
+                coder[last] = 0
+                last -= 1
+            coder[last] += 1
+        while width < _LEAST_WIDTH:
+            _write(coder, low >> _TOP_BYTE_SHIFT)
+            low = (low << 8) & (_WINDOW - 1)
+            width <<= 8
+    coder[_LOW] = low
+    coder[_WIDTH] = width
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #d78943ca
 @inner_kernel
 def code_bit(coder: Coder, p: int, bit: int) -> int:
-    """Code a bit that is 1 with probability p / 2^24. A decoder ignores `bit`. Returns the bit."""
-    split = (coder[_WIDTH] >> 24) * p
+    """Code a bit that is 1 with probability p / CERTAIN, and return it. A decoder ignores `bit`."""
+    split = (coder[_WIDTH] >> PROBABILITY_BITS) * p  # a one takes the part below this
     if coder[_MODE] == _DECODE:
         bit = 1 if coder[_LOW] < split else 0
-    if coder[_MODE] == _RECORD:
-        _put(coder, p if bit else CERTAIN - p)
-        _put(coder, CERTAIN)
+    if coder[_MODE] == _RECORD:  # the probability, as numerator and denominator
+        _write(coder, p if bit else CERTAIN - p)
+        _write(coder, CERTAIN)
     elif bit:
         _narrow(coder, 0, split)
     else:
@@ -84,32 +115,39 @@ def code_bit(coder: Coder, p: int, bit: int) -> int:
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #13abed51
 @inner_kernel
 def _code_slice(coder: Coder, start: int, size: int, total: int) -> None:
+    """Cut the interval into `total` equal units, and keep `size` of them from `start` on."""
     if coder[_MODE] == _RECORD:
-        _put(coder, size)
-        _put(coder, total)
+        _write(coder, size)
+        _write(coder, total)
     else:
-        _narrow(coder, coder[_WIDTH] // total * start, coder[_WIDTH] // total * size)
+        unit = coder[_WIDTH] // total
+        _narrow(coder, unit * start, unit * size)
 
 
 @inner_kernel
 def code_uniform(coder: Coder, total: int, value: int) -> int:
-    """Code one of `total` equally likely values."""
+    """Code one of `total` equally likely values, and return it."""
     if coder[_MODE] == _DECODE:
-        value = min(coder[_LOW] // (coder[_WIDTH] // total), total - 1)
+        unit = coder[_WIDTH] // total
+        value = min(coder[_LOW] // unit, total - 1)  # damaged data may lie past the last unit
     _code_slice(coder, value, 1, total)
     return value
 
 
 @inner_kernel
 def code_symbol(coder: Coder, counts: Array, symbol: int) -> int:
-    """Code a symbol whose probability is proportional to its entry in `counts`."""
-    total = start = 0
+    """Code a symbol whose probability is proportional to its entry in `counts`, and return it."""
+    total = 0
     for count in counts:
         total += count
+    start = 0  # the sum of the counts before the symbol's own
     if coder[_MODE] == _DECODE:
-        target, symbol = min(coder[_LOW] // (coder[_WIDTH] // total), total - 1), 0
+        unit = coder[_WIDTH] // total
+        target = min(coder[_LOW] // unit, total - 1)
+        symbol = 0
         while start + counts[symbol] <= target:
-            start, symbol = start + counts[symbol], symbol + 1
+            start += counts[symbol]
+            symbol += 1
     else:
         for earlier in range(symbol):
             start += counts[earlier]
@@ -117,64 +155,92 @@ def code_symbol(coder: Coder, counts: Array, symbol: int) -> int:
     return symbol
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #4188fe92
-_T = TypeVar("_T")
+_ROOM = 1 << 21  # bytes; a first guess, and a longer stream is coded a second time
 
 
-def _run(model: Callable[[Coder], object], mode: int, room: int) -> Coder:
+def _close(coder: Coder) -> None:
+    """Write the one byte that, followed by zeros, is a number inside the interval."""
+    to_next_multiple = -coder[_LOW] % _LEAST_WIDTH
+    _narrow(coder, to_next_multiple, _LEAST_WIDTH >> 8)
+
+
+def _run(model: Callable[[Coder], object], mode: int, room: int) -> Array:
+    """All that a coder in this mode writes for `model`."""
     while True:
-        coder = np.zeros(_BYTES + room, np.int64)
-        coder[:_BYTES] = mode, 0, _TOP, _BYTES
+        coder = np.zeros(_FIRST_BYTE + room, np.int64)
+        coder[_MODE] = mode
+        coder[_WIDTH] = _WINDOW
+        coder[_POSITION] = _FIRST_BYTE
         model(coder)
         if mode == _ENCODE:
-            _narrow(coder, -coder[_LOW] % (1 << 48), 1 << 40)
-        if coder[_AT] <= len(coder):
-            return coder[_BYTES : coder[_AT]]
-        room = int(coder[_AT])
+            _close(coder)
+        end = int(coder[_POSITION])
+        if end <= len(coder):
+            return coder[_FIRST_BYTE:end]
+        room = end
 
 
-def run_encoder(model: Callable[[Coder], object], room: int = 1 << 21) -> bytes:
+def run_encoder(model: Callable[[Coder], object], room: int = _ROOM) -> bytes:
     """The bytes for everything that `model(coder)` codes."""
     return _run(model, _ENCODE, room).astype(np.uint8).tobytes()
 
 
 def ideal_bits(model: Callable[[Coder], object]) -> Array:
     """-log2 of the probability of each thing that `model(coder)` codes."""
-    sizes, totals = _run(model, _RECORD, 1 << 21).reshape(-1, 2).T
+    sizes, totals = _run(model, _RECORD, _ROOM).reshape(-1, 2).T
     bits: Array = np.log2(totals / sizes)
     return bits
+
+# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #f63cb4b7
+_T = TypeVar("_T")
+
+# A decoder starts by reading a whole window, of which the encoder writes only the closing byte.
+# So it ends exactly this far beyond the data.
+_OVERRUN = _WINDOW_BYTES - 1
 
 
 def check_supply(coder: Coder) -> None:
     """Long loops call this, so that a decoder stops soon after its bytes have run out."""
-    if coder[_MODE] == _DECODE and coder[_AT] > len(coder) + 6:
+    if coder[_MODE] == _DECODE and coder[_POSITION] > len(coder) + _OVERRUN:
         raise FormatError("the coded data is damaged: it ends too early")
 
 
 def run_decoder(model: Callable[[Coder], _T], data: bytes) -> _T:
     """What `model(coder)` returns when the coder reads `data`."""
-    fields = _DECODE, int.from_bytes(data[:7].ljust(7, b"\0"), "big"), _TOP, _BYTES + 7
-    coder = np.concatenate([np.array(fields, np.int64), np.frombuffer(data, np.uint8)])
+    first_window = data[:_WINDOW_BYTES].ljust(_WINDOW_BYTES, b"\0")
+    coder = np.empty(_FIRST_BYTE + len(data), np.int64)
+    coder[_MODE] = _DECODE
+    coder[_LOW] = int.from_bytes(first_window, "big")
+    coder[_WIDTH] = _WINDOW
+    coder[_POSITION] = _FIRST_BYTE + _WINDOW_BYTES
+    coder[_FIRST_BYTE:] = np.frombuffer(data, np.uint8)
     result = model(coder)
     check_supply(coder)
-    if coder[_AT] < len(coder) + 6:
+    if coder[_POSITION] < len(coder) + _OVERRUN:
         raise FormatError("the coded data is damaged: bytes are left over")
     return result
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #11fe8ddd
+_LARGEST_ALPHABET = 2**16
+_OBSERVATION = 2  # added for each symbol seen, so that the initial 1 is half an observation
+_BATCH_WORK = 2**27  # counts to add up between two checks of the supply
+
+
 @inner_kernel
 def _code_adaptively(coder: Coder, counts: Array, symbols: Array) -> None:
+    """Code each symbol, and then count it."""
     for i in range(len(symbols)):
         symbols[i] = code_symbol(coder, counts, symbols[i])
-        counts[symbols[i]] += 2  # so the initial 1 weighs half an observation
+        counts[symbols[i]] += _OBSERVATION
 
 
 def _adaptive_model(coder: Coder, symbols: Array, alphabet: int) -> Array:
-    counts, step = (
-        np.ones(whole_number("alphabet", alphabet, 1, 2**16), np.int64),
-        2**27 // alphabet,
-    )
-    for start in range(0, len(symbols), step):
-        _code_adaptively(coder, counts, symbols[start : start + step])
+    """Code `symbols` in place, starting from equal counts."""
+    alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
+    counts = np.ones(alphabet, np.int64)
+    batch = _BATCH_WORK // alphabet
+    for start in range(0, len(symbols), batch):
+        _code_adaptively(coder, counts, symbols[start : start + batch])
         check_supply(coder)
     return symbols
 
@@ -187,5 +253,6 @@ def encode_symbols(symbols: Sequence[int] | Array, alphabet: int) -> bytes:
 
 def decode_symbols(data: bytes, count: int, alphabet: int) -> Array:
     """The `count` symbols that `encode_symbols` wrote."""
-    symbols = np.zeros(whole_number("count", count, 0, MAX_PIXELS), np.int64)
+    count = whole_number("count", count, 0, MAX_PIXELS)
+    symbols = np.zeros(count, np.int64)
     return run_decoder(lambda coder: _adaptive_model(coder, symbols, alphabet), as_bytes(data))

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,132 +18,223 @@ from ..core.errors import FormatError
 __all__ = ['fse_encode', 'fse_decode']
 
 # %% ../../nbs/3_bits/02_fse.ipynb #94f77d08
+_POSITION_BITS = 24  # positions are integers, so that they sort alike on every machine
+
+
 def _spread(frequencies: Array) -> Array:
-    """The symbol of each state."""
+    """The label of each state: the symbol that owns it."""
     symbols = np.repeat(np.arange(len(frequencies)), frequencies)
-    copy = np.arange(len(symbols)) - (np.cumsum(frequencies) - frequencies)[symbols]
-    return symbols[np.argsort(((2 * copy + 1) << 24) // frequencies[symbols], kind="stable")]
+    first_copy = np.cumsum(frequencies) - frequencies
+    i = np.arange(len(symbols)) - first_copy[symbols]
+    positions = ((2 * i + 1) << _POSITION_BITS) // frequencies[symbols]  # twice (i + 1/2) / f
+    return symbols[np.argsort(positions, kind="stable")]
 
 # %% ../../nbs/3_bits/02_fse.ipynb #28fdfbbe
+_SYMBOL, _BITS_TO_READ, _BASE = range(3)  # the columns of the decoder's table
+
+
+class _Tables(NamedTuple):
+    """All that the two sides look up."""
+
+    frequencies: Array  # (alphabet,): how many of the L states each symbol owns
+    encoder: Array  # (L,): the states x, sorted by symbol and then by rank
+    decoder: Array  # (L, 3): a row for each state x, at the index x - L
+
+
 @kernel
-def _tables(labels: Array, frequencies: Array) -> tuple[Array, Array]:
-    """For the encoder, states by (symbol, rank); for the decoder, (symbol, bits, base) by state."""
-    L, seen = len(labels), np.zeros(len(frequencies), np.int64)
-    states, steps = np.empty(L, np.int64), np.empty((L, 3), np.int64)
-    first = np.cumsum(frequencies) - frequencies
-    for state, s in enumerate(labels):
-        states[first[s] + seen[s]] = L + state
-        rank, bits = frequencies[s] + seen[s], 0
-        while rank << bits < L:
+def _fill_tables(labels: Array, frequencies: Array) -> tuple[Array, Array]:
+    """The encoder's table and the decoder's."""
+    L = len(labels)
+    encoder = np.empty(L, np.int64)
+    decoder = np.empty((L, 3), np.int64)
+    first_copy = np.cumsum(frequencies) - frequencies
+    copies_seen = np.zeros(len(frequencies), np.int64)
+    for index, s in enumerate(labels):
+        encoder[first_copy[s] + copies_seen[s]] = L + index
+        rank = frequencies[s] + copies_seen[s]
+        copies_seen[s] += 1
+
+        # The decoder steps back to the rank, and appends bits until it is a state again.
+        bits = 0
+        while (rank << bits) < L:
             bits += 1
-        steps[state, 0], steps[state, 1], steps[state, 2] = s, bits, (rank << bits) - L
-        seen[s] += 1
-    return states, steps
+        decoder[index, _SYMBOL] = s
+        decoder[index, _BITS_TO_READ] = bits
+        decoder[index, _BASE] = (rank << bits) - L
+    return encoder, decoder
+
+
+def _make_tables(labels: Array, frequencies: Array) -> _Tables:
+    """The tables for states with these labels."""
+    encoder, decoder = _fill_tables(labels, frequencies)
+    return _Tables(frequencies, encoder, decoder)
+
+# %% ../../nbs/3_bits/02_fse.ipynb #e13533c9
+_VALUE, _LENGTH = range(2)  # the columns of a list of bit fields
 
 
 @kernel
-def _encode_steps(symbols: Array, frequencies: Array, states: Array) -> tuple[int, Array]:
-    """The final state, and for each symbol the (value, length) of its bits."""
-    x, fields = len(states), np.empty((len(symbols), 2), np.int64)
-    offset = np.cumsum(frequencies) - 2 * frequencies
+def _encode_steps(symbols: Array, tables: _Tables) -> tuple[int, Array]:
+    """The index of the final state, and a bit field for each symbol."""
+    frequencies = tables.frequencies
+    # A symbol's states start at its first copy, and its ranks start at its frequency.
+    rank_zero = np.cumsum(frequencies) - 2 * frequencies
+    fields = np.empty((len(symbols), 2), np.int64)
+    L = len(tables.encoder)
+    x = L
     for i in range(len(symbols) - 1, -1, -1):
-        s, bits = symbols[i], 0
-        while x >> bits >= 2 * frequencies[s]:
+        s = symbols[i]
+        bits = 0
+        while (x >> bits) >= 2 * frequencies[s]:
             bits += 1
-        fields[i, 0], fields[i, 1] = x & (1 << bits) - 1, bits
-        x = states[offset[s] + (x >> bits)]
-    return x - len(states), fields
+        fields[i, _VALUE] = x & ((1 << bits) - 1)
+        fields[i, _LENGTH] = bits
+        rank = x >> bits
+        x = tables.encoder[rank_zero[s] + rank]
+    return x - L, fields
 
 # %% ../../nbs/3_bits/02_fse.ipynb #2ca342dd
+_FIELD_BYTES = 3  # a field of up to 17 bits touches no more bytes, wherever it starts
+
+
 @kernel
 def _pack(fields: Array) -> Array:
-    data, at = np.zeros(fields[:, 1].sum() // 8 + 4, np.uint8), 0
+    """Bit fields as bytes."""
+    total_bits = fields[:, _LENGTH].sum()
+    data = np.zeros(total_bits // 8 + 1 + _FIELD_BYTES, np.uint8)
+    position = 0  # in bits
     for i in range(len(fields)):
-        for byte in range(3):
-            data[(at >> 3) + byte] |= (fields[i, 0] << (at & 7)) >> 8 * byte & 255
-        at += fields[i, 1]
-    return data[: (at + 7) // 8]
+        first_byte = position >> 3
+        window = fields[i, _VALUE] << (position & 7)
+        for byte in range(_FIELD_BYTES):
+            data[first_byte + byte] |= (window >> (8 * byte)) & 255
+        position += fields[i, _LENGTH]
+    return data[: (total_bits + 7) // 8]
 
 
 @inner_kernel
-def _read(data: Array, at: int, bits: int) -> int:
+def _read(data: Array, position: int, length: int) -> int:
+    """The field of `length` bits that starts at the bit `position`."""
+    first_byte = position >> 3
     window = 0
-    for byte in range(min(3, len(data) - (at >> 3))):
-        window |= int(data[(at >> 3) + byte]) << 8 * byte
-    return window >> (at & 7) & (1 << bits) - 1
+    for byte in range(min(_FIELD_BYTES, len(data) - first_byte)):
+        window |= int(data[first_byte + byte]) << (8 * byte)
+    return (window >> (position & 7)) & ((1 << length) - 1)
 
 
 @inner_kernel
 def _decode_steps(
-    data: Array, at: int, state: int, steps: Array, symbols: Array
+    data: Array, position: int, index: int, decoder: Array, symbols: Array
 ) -> tuple[int, int]:
+    """Fill `symbols`, starting from the state at `index`. Returns the last position and index."""
     for i in range(len(symbols)):
-        symbols[i], bits = steps[state, 0], steps[state, 1]
-        state, at = steps[state, 2] + _read(data, at, bits), at + bits
-    return at, state
+        symbols[i] = decoder[index, _SYMBOL]
+        bits = decoder[index, _BITS_TO_READ]
+        index = decoder[index, _BASE] + _read(data, position, bits)
+        position += bits
+    return position, index
 
 # %% ../../nbs/3_bits/02_fse.ipynb #3a1a4a1e
-_LOG_STATES, _LARGEST_ROOT = 12, 255
+_STATE_BITS = 12  # L = 4096, fixed by the file format
+_LARGEST_ROOT = 255  # likewise
+
+
+def _count_roots(symbols: Array, alphabet: int) -> Array:
+    """The rounded square roots of the scaled counts; zero only for a symbol that is absent."""
+    counts = np.bincount(symbols, minlength=alphabet) if len(symbols) else np.ones(alphabet, int)
+    # Halving the counts makes the roots coarser, and so cheaper to store.
+    new_largest = np.clip(counts.max() // 2, 1, _LARGEST_ROOT**2)
+    scaled = counts * new_largest // counts.max()
+    roots: Array = np.rint(np.sqrt(scaled)).astype(np.int64)
+    roots[(roots == 0) & (counts > 0)] = 1
+    return roots
 
 
 def _share_out(weights: Array, total: int) -> Array:
     """Whole numbers in proportion to `weights` that add up to `total`; zero only for zero."""
-    shares: Array = np.where(weights > 0, np.maximum(weights * total // weights.sum(), 1), 0)
-    while excess := int(shares.sum()) - total:
-        shares[np.argsort(-shares, kind="stable")[: min(abs(excess), (shares > 1).sum() or 1)]] -= (
-            np.sign(excess)
-        )
+    rounded_down = weights * total // weights.sum()
+    shares: Array = np.where(weights > 0, np.maximum(rounded_down, 1), 0)
+    while shares.sum() != total:
+        # The largest shares take up the difference, by one each. None may fall to zero.
+        surplus = int(shares.sum()) - total
+        adjustable = max(np.count_nonzero(shares > 1), 1)
+        largest_first = np.argsort(-shares, kind="stable")
+        shares[largest_first[: min(abs(surplus), adjustable)]] -= np.sign(surplus)
     return shares
 
 
-def _table_fields(roots: Array) -> list[tuple[int, int]]:
-    """Elias's gamma code of each difference: n zeros, a one, then n more bits."""
+def _tables_from_roots(roots: Array) -> _Tables:
+    """The tables that both sides build from what the file says."""
+    frequencies = _share_out(roots**2, 1 << _STATE_BITS)
+    return _make_tables(_spread(frequencies), frequencies)
+
+# %% ../../nbs/3_bits/02_fse.ipynb #7c02ae11
+_LONGEST_PREFIX = 10  # bits in which to look for the one; enough for any difference of roots
+_INVALID_TABLE = "the coded data is damaged: its table of frequencies is invalid"
+
+
+def _root_fields(roots: Array) -> list[tuple[int, int]]:
+    """The bit fields (value, length) that store the roots."""
     fields = []
-    for step in np.diff(roots, prepend=0).tolist():
-        number = 2 * step if step > 0 else 1 - 2 * step
+    for difference in np.diff(roots, prepend=0).tolist():
+        number = 2 * difference if difference > 0 else 1 - 2 * difference
         n = number.bit_length() - 1
-        fields += [(1 << n, n + 1), (number - (1 << n), n)]
+        leading_one = 1 << n
+        fields.append((leading_one, n + 1))  # from the low end: n zeros and a one
+        fields.append((number - leading_one, n))
     return fields
 
 
 def _read_roots(data: Array, alphabet: int) -> tuple[Array, int]:
-    roots, at = [0], 0
+    """The roots that `_root_fields` stored, and the position of the next bit."""
+    roots = []
+    root = 0
+    position = 0
     for _ in range(alphabet):
-        window = int(_read(data, at, 10))
-        n = (window & -window).bit_length() - 1
-        number = (1 << n) + int(_read(data, at + n + 1, n)) if window else 4 * _LARGEST_ROOT
-        roots.append(roots[-1] + (-(number // 2) if number % 2 else number // 2))
-        at += 2 * n + 1
-        if not 0 <= roots[-1] <= _LARGEST_ROOT:
-            raise FormatError("the coded data is damaged: its table of frequencies is invalid")
-    return np.array(roots[1:], np.int64), at
+        prefix = int(_read(data, position, _LONGEST_PREFIX))
+        if prefix == 0:
+            raise FormatError(_INVALID_TABLE)
+        leading_one = prefix & -prefix  # the lowest bit that is set
+        n = leading_one.bit_length() - 1
+        number = leading_one + int(_read(data, position + n + 1, n))
+        position += 2 * n + 1
+
+        root += number // 2 if number % 2 == 0 else -(number // 2)
+        if not 0 <= root <= _LARGEST_ROOT:
+            raise FormatError(_INVALID_TABLE)
+        roots.append(root)
+    return np.array(roots, np.int64), position
 
 # %% ../../nbs/3_bits/02_fse.ipynb #6109f89b
-def _build(roots: Array) -> tuple[Array, Array, Array]:
-    frequencies = _share_out(roots**2, 1 << _LOG_STATES)
-    return frequencies, *_tables(_spread(frequencies), frequencies)
+_LARGEST_ALPHABET = 1024  # well below L, since each symbol that occurs needs a state
 
 
 def fse_encode(symbols: Sequence[int] | Array, alphabet: int) -> bytes:
     """Code integers in `range(alphabet)`, at most 1024, with their table but not their number."""
-    checked = as_symbols(symbols, whole_number("alphabet", alphabet, 1, 1024))
-    counts = np.bincount(checked, minlength=alphabet) if len(checked) else np.ones(alphabet, int)
-    scaled = counts * min(_LARGEST_ROOT**2, max(counts.max() // 2, 1)) // counts.max()
-    roots = np.maximum(np.rint(np.sqrt(scaled)), counts > 0).astype(np.int64)
-    frequencies, states, _ = _build(roots)
-    state, fields = _encode_steps(checked, frequencies, states)
-    return _pack(np.vstack([_table_fields(roots), (state, _LOG_STATES), fields])).tobytes()
+    alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
+    checked = as_symbols(symbols, alphabet)
+    roots = _count_roots(checked, alphabet)
+    final_index, symbol_fields = _encode_steps(checked, _tables_from_roots(roots))
+    fields = np.vstack([_root_fields(roots), (final_index, _STATE_BITS), symbol_fields])
+    return _pack(fields).tobytes()
 
 
 def fse_decode(data: bytes, count: int, alphabet: int) -> Array:
     """The `count` symbols that `fse_encode` wrote."""
     stream = np.frombuffer(as_bytes(data), np.uint8)
-    roots, at = _read_roots(stream, whole_number("alphabet", alphabet, 1, 1024))
+    alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
+    roots, position = _read_roots(stream, alphabet)
     if not roots.any():
         raise FormatError("the coded data is damaged: its table of frequencies is empty")
-    symbols = np.empty(whole_number("count", count, 0, MAX_PIXELS), np.int64)
-    state = _read(stream, at, _LOG_STATES)
-    at, state = _decode_steps(stream, at + _LOG_STATES, state, _build(roots)[2], symbols)
-    if state or (at + 7) // 8 != len(stream):  # the encoder began in state zero
+    tables = _tables_from_roots(roots)
+
+    index = _read(stream, position, _STATE_BITS)
+    position += _STATE_BITS
+    count = whole_number("count", count, 0, MAX_PIXELS)
+    symbols = np.empty(count, np.int64)
+    position, index = _decode_steps(stream, position, index, tables.decoder, symbols)
+
+    bytes_used = (position + 7) // 8
+    if index != 0 or bytes_used != len(stream):  # the encoder began at x = L, the index 0
         raise FormatError("the coded data is damaged: it does not end where it should")
     return symbols

@@ -24,7 +24,8 @@ def to_vector(known: ImageLike) -> Array:
 
 def to_runs(known: ImageLike) -> Array:
     """The number of unknown pixels before each known one, going down the columns."""
-    runs: Array = np.diff(np.flatnonzero(as_mask(known).T), prepend=-1) - 1
+    positions = np.flatnonzero(as_mask(known).T)
+    runs: Array = np.diff(positions, prepend=-1) - 1
     return runs
 
 
@@ -36,37 +37,50 @@ def to_coo(known: ImageLike) -> Array:
 def to_csr(known: ImageLike) -> tuple[Array, Array]:
     """The column of each known pixel, and the number of them in each row."""
     mask = as_mask(known)
-    return np.nonzero(mask)[1], np.count_nonzero(mask, axis=1)
+    _, columns = np.nonzero(mask)
+    return columns, np.count_nonzero(mask, axis=1)
 
 # %% ../../nbs/3_bits/03_representing_masks.ipynb #9f9933b6
-def _marked(pixels: Array, shape: tuple[int, int]) -> Mask:
-    known = np.zeros([whole_number("a side", side, 1) for side in shape], bool)
-    known.flat[as_symbols(pixels, known.size, "pixel positions")] = True
+def _from_positions(positions: Array, shape: tuple[int, int]) -> Mask:
+    """The mask that is known at these positions in reading order."""
+    sides = [whole_number("a side", side, 1) for side in shape]
+    known = np.zeros(sides, bool)
+    known.flat[as_symbols(positions, known.size, "pixel positions")] = True
     return known
 
 
 def from_runs(runs: Array, shape: tuple[int, int]) -> Mask:
     """The inverse of `to_runs`."""
-    gaps = as_symbols(runs, math.prod(shape), "runs")
-    return np.ascontiguousarray(_marked(np.cumsum(gaps + 1) - 1, shape[::-1]).T)
+    runs = as_symbols(runs, math.prod(shape), "runs")
+    positions = np.cumsum(runs + 1) - 1
+    transposed = _from_positions(positions, shape[::-1])
+    return np.ascontiguousarray(transposed.T)
 
 
 def from_coo(points: Array, shape: tuple[int, int]) -> Mask:
     """The inverse of `to_coo`."""
+    width = shape[1]
     rows, columns = np.reshape(points, (-1, 2)).T
-    return _marked(rows * shape[1] + as_symbols(columns, shape[1], "columns"), shape)
+    columns = as_symbols(columns, width, "columns")
+    return _from_positions(rows * width + columns, shape)
 
 
 def from_csr(columns: Array, counts: Array, shape: tuple[int, int]) -> Mask:
     """The inverse of `to_csr`."""
-    rows = np.repeat(np.arange(len(counts)), as_symbols(counts, shape[1] + 1, "counts"))
+    width = shape[1]
+    counts = as_symbols(counts, width + 1, "counts")
+    rows = np.repeat(np.arange(len(counts)), counts)
     if len(rows) != len(columns):
         raise InputError(f"the counts add up to {len(rows)}, but there are {len(columns)} columns")
-    return from_coo(np.column_stack([rows, as_symbols(columns, shape[1], "columns")]), shape)
+    columns = as_symbols(columns, width, "columns")
+    return from_coo(np.column_stack([rows, columns]), shape)
 
 # %% ../../nbs/3_bits/03_representing_masks.ipynb #5f28f931
 def combinatorial_bits(known: ImageLike) -> float:
     """log2 of the number of masks with this shape and this many known pixels."""
     mask = as_mask(known)
-    n, k = mask.size, int(np.count_nonzero(mask))
-    return (math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)) / math.log(2)
+    N = mask.size
+    K = int(np.count_nonzero(mask))
+    # lgamma(n + 1) is ln n!, without the huge number in between.
+    log_binomial = math.lgamma(N + 1) - math.lgamma(K + 1) - math.lgamma(N - K + 1)
+    return log_binomial / math.log(2)
