@@ -8,11 +8,12 @@ import pytest
 
 import inpaint_lit as il
 from inpaint_lit.entropy import representations as forms
+from inpaint_lit.entropy._lpaq import MODELS
 from inpaint_lit.entropy._mask_coders import MASK_CODERS, code_mask
 from inpaint_lit.entropy._range_coder import ideal_bits, run_encoder
 from inpaint_lit.entropy.arithmetic import decode_symbols, encode_symbols, huffman_code
 from inpaint_lit.entropy.fse import fse_decode, fse_encode
-from inpaint_lit.entropy.lpaq import _MODELS, lpaq_decode, lpaq_encode
+from inpaint_lit.entropy.lpaq import lpaq_decode, lpaq_encode
 from inpaint_lit.entropy.values import decode_levels, encode_levels
 
 SYMBOL_CODERS = [(encode_symbols, decode_symbols), (fse_encode, fse_decode)]
@@ -105,7 +106,7 @@ def test_huffman_lengths():
     assert not any(a != b and a.startswith(b) for a in code.values() for b in code.values())
 
 
-@pytest.mark.parametrize("model", _MODELS)
+@pytest.mark.parametrize("model", MODELS)
 def test_lpaq_round_trips(rng, model):
     for data in (b"", b"\xff", bytes(3000), b"to be or not " * 200, rng.bytes(2000)):
         assert lpaq_decode(lpaq_encode(data, model=model), len(data), model=model) == data

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,168 +14,269 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
-from ._range_coder import CERTAIN, Coder, check_supply, code_bit, code_uniform
+from inpaint_lit.entropy._range_coder import (
+    CERTAIN,
+    PROBABILITY_BITS,
+    Coder,
+    check_supply,
+    code_bit,
+    code_uniform,
+    ideal_bits,
+)
 
 # %% auto #0
-__all__ = ['ORDERS', 'SUBSETS', 'neighbourhood', 'code_pixels', 'code_pixel', 'marwood', 'demaret', 'logistic_bpaq',
-           'linear_bpaq']
+__all__ = ['PATTERNS', 'POINTS', 'PIXELS', 'ORDERS', 'SUBSETS', 'neighbourhood', 'Scan', 'code_pixels', 'code_pixel',
+           'ideal_pixel_bits', 'marwood', 'demaret', 'logistic_bpaq', 'linear_bpaq']
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #2db015dd
 _NEIGHBOURS = (
     (0, -1), (-1, 0), (-1, -1), (-1, 1), (0, -2), (-2, 0),
     (-1, -2), (-1, 2), (-2, -1), (-2, 1), (-2, -2), (-2, 2),
 )  # fmt: skip
+_BORDER = 2  # a frame of zeros this wide gives every pixel all its neighbours
+PATTERNS = 1 << len(_NEIGHBOURS)
 
 
 @inner_kernel
 def neighbourhood(framed: Array, y: int, x: int) -> int:
-    """The twelve neighbours as bits, the nearest lowest. `framed` has a border of two pixels."""
+    """The twelve neighbours as bits, the nearest lowest. `framed` is the mask with its border."""
     pattern = 0
-    for bit, (dy, dx) in enumerate(_NEIGHBOURS):
-        pattern |= int(framed[y + 2 + dy, x + 2 + dx]) << bit
+    for place, (dy, dx) in enumerate(_NEIGHBOURS):
+        pattern |= int(framed[_BORDER + y + dy, _BORDER + x + dx]) << place
     return pattern
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #84069c15
-def code_pixels(coder: Coder, known: Mask, rows: Callable[..., None], *model: Any) -> Mask:
-    """Run `rows(coder, framed, left, *model, top, bottom)` over a mask, and return the mask."""
-    framed = np.pad(known, 2).view(np.uint8)
-    count = code_uniform(coder, known.size + 1, int(np.count_nonzero(known)))
-    left, step = np.array([count, known.size]), max(2**20 // known.shape[1], 1)
-    for top in progress(range(0, len(known), step), "coding the mask"):
-        if left[0]:
-            rows(coder, framed, left, *model, top, min(top + step, len(known)))
+POINTS, PIXELS = range(2)  # the entries of `Scan.remaining`
+_BAND_PIXELS = 2**20  # pixels to code between two checks of the supply
+_Model = TypeVar("_Model")
+
+
+class Scan(NamedTuple):
+    """A mask that is being coded in reading order."""
+
+    framed: Array  # uint8, with a border; a decoder fills it in
+    width: int  # without the border
+    remaining: Array  # V and N: the points and the pixels that are still to come
+
+
+def code_pixels(
+    coder: Coder,
+    known: Mask,
+    code_rows: Callable[[Coder, Scan, _Model, int, int], None],
+    model: _Model,
+) -> Mask:
+    """Code a mask with the kernel `code_rows(coder, scan, model, top, bottom)`, and return it."""
+    height, width = known.shape
+    points = code_uniform(coder, known.size + 1, int(np.count_nonzero(known)))
+    framed = np.pad(known, _BORDER).view(np.uint8)
+    scan = Scan(framed, width, remaining=np.array([points, known.size]))
+    band = max(_BAND_PIXELS // width, 1)
+    for top in progress(range(0, height, band), "coding the mask"):
+        if scan.remaining[POINTS] > 0:
+            code_rows(coder, scan, model, top, min(top + band, height))
             check_supply(coder)
-    return framed[2:-2, 2:-2].view(bool)
+    return framed[_BORDER:-_BORDER, _BORDER:-_BORDER].view(bool)
 
 
 @inner_kernel
-def code_pixel(coder: Coder, framed: Array, left: Array, y: int, x: int, p: int) -> int:
-    """Code the pixel with the probability `p`, unless it is certain."""
-    bit = 1 if left[0] else 0
-    if 0 < left[0] < left[1]:
-        bit = code_bit(coder, min(max(p, 1), CERTAIN - 1), int(framed[y + 2, x + 2]))
-    framed[y + 2, x + 2], left[0], left[1] = bit, left[0] - bit, left[1] - 1
+def code_pixel(coder: Coder, scan: Scan, y: int, x: int, p: int) -> int:
+    """Code the pixel with the probability `p`, unless it is certain, and return it."""
+    remaining = scan.remaining
+    if remaining[POINTS] == 0:
+        bit = 0
+    elif remaining[POINTS] == remaining[PIXELS]:
+        bit = 1
+    else:
+        p = min(max(p, 1), CERTAIN - 1)  # both values must stay possible
+        bit = code_bit(coder, p, int(scan.framed[_BORDER + y, _BORDER + x]))
+    scan.framed[_BORDER + y, _BORDER + x] = bit
+    remaining[POINTS] -= bit
+    remaining[PIXELS] -= 1
     return bit
 
+
+def ideal_pixel_bits(model: Callable[[Coder], object], known: Mask, header: int) -> Array:
+    """(H, W): the bits that `model` spends on each pixel, after its first `header` numbers."""
+    coded = ideal_bits(model)[header:]
+    bits = np.zeros(known.shape)  # the certain pixels at the end are free
+    bits.flat[: len(coded)] = coded
+    return bits
+
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #f7e42256
-@inner_kernel
-def _marwood_rows(coder: Coder, framed: Array, left: Array, top: int, bottom: int) -> None:
-    for y in range(top, bottom):
-        for x in range(framed.shape[1] - 4):
-            code_pixel(coder, framed, left, y, x, left[0] * CERTAIN // left[1])
+_OBSERVATION = 4  # one observation, in units of δ
 
 
 @inner_kernel
-def _demaret_rows(
-    coder: Coder, framed: Array, left: Array, counts: Array, top: int, bottom: int
-) -> None:
+def _marwood_rows(coder: Coder, scan: Scan, model: None, top: int, bottom: int) -> None:
+    """Predict V / N."""
     for y in range(top, bottom):
-        for x in range(framed.shape[1] - 4):
+        for x in range(scan.width):
+            p = CERTAIN * scan.remaining[POINTS] // scan.remaining[PIXELS]
+            code_pixel(coder, scan, y, x, p)
+
+
+@inner_kernel
+def _demaret_rows(coder: Coder, scan: Scan, counts: Array, top: int, bottom: int) -> None:
+    """Predict from `counts`, which has a pair for each number of points among the neighbours."""
+    for y in range(top, bottom):
+        for x in range(scan.width):
             points = 0
             for dy, dx in _NEIGHBOURS:
-                points += int(framed[y + 2 + dy, x + 2 + dx])
+                points += int(scan.framed[_BORDER + y + dy, _BORDER + x + dx])
             n = counts[points]
-            n[code_pixel(coder, framed, left, y, x, n[1] * CERTAIN // (n[0] + n[1]))] += 4
+            p = CERTAIN * n[1] // (n[0] + n[1])
+            bit = code_pixel(coder, scan, y, x, p)
+            n[bit] += _OBSERVATION
 
 
 def marwood(coder: Coder, known: Mask) -> Mask:
     """The remaining density, and no context."""
-    return code_pixels(coder, known, _marwood_rows)
+    return code_pixels(coder, known, _marwood_rows, None)
 
 
 def demaret(coder: Coder, known: Mask) -> Mask:
     """The number of points among the twelve neighbours as the context."""
-    return code_pixels(coder, known, _demaret_rows, np.ones((13, 2), np.int64))
+    counts = np.ones((len(_NEIGHBOURS) + 1, 2), np.int64)  # in units of δ, and starting at δ
+    return code_pixels(coder, known, _demaret_rows, counts)
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #e87395fb
+ORDERS = [2**m - 1 for m in range(1, 13)]  # BPAQ-2D-L and -M: the nearest m neighbours
+SUBSETS = list(range(1, 16))  # BPAQ-2D-XL: every subset of the four nearest
+
+_COUNT_LIMIT = 1 << 16  # both counts are halved when one gets here
+_SMALL_COUNT = 2  # the semi-stationary rule leaves counts up to this alone
+
+
 @inner_kernel
 def _count(counts: Array, contexts: Array, pattern: int, bit: int, halving: bool) -> None:
+    """Count `bit` in every context; with `halving`, by the semi-stationary rule."""
     for i in range(len(contexts)):
         n = counts[i, pattern & contexts[i]]
         n[bit] += 1
-        if halving and n[1 - bit] > 2:
+        if halving and n[1 - bit] > _SMALL_COUNT:
             n[1 - bit] >>= 1
-        if n[bit] == 1 << 16:
-            n[0], n[1] = n[0] >> 1, n[1] >> 1
+        if n[bit] == _COUNT_LIMIT:
+            n[0] >>= 1
+            n[1] >>= 1
+
+# %% ../../nbs/3_bits/04_context_mixing.ipynb #bcf60db8
+_PRINTED_RATE = learning_rate(0.02)  # α in the thesis
+_OUR_RATE = learning_rate(0.002)  # chosen by trial
+
+
+class _LogisticModel(NamedTuple):
+    """The state of BPAQ-2D-L or -XL."""
+
+    contexts: Array  # for each context, the bit mask of its neighbours
+    counts: Array  # (contexts, PATTERNS, 2)
+    halving: bool
+    rate: int
+    weights: Array  # one for each context, and the last for Marwood's probability
+    stretches: Array  # room for the mixer's inputs, in the same order
 
 
 @inner_kernel
-def _logistic_rows(
-    coder: Coder,
-    framed: Array,
-    left: Array,
-    contexts: Array,
-    counts: Array,
-    halving: bool,
-    weights: Array,
-    t: Array,
-    rate: int,
-    top: int,
-    bottom: int,
-) -> None:
+def _logistic_rows(coder: Coder, scan: Scan, model: _LogisticModel, top: int, bottom: int) -> None:
+    """Predict by logistic mixing."""
+    contexts = model.contexts
+    t = model.stretches
     for y in range(top, bottom):
-        for x in range(framed.shape[1] - 4):
-            pattern = neighbourhood(framed, y, x)
+        for x in range(scan.width):
+            # The stretch of a probability is the logarithm of its odds.
+            pattern = neighbourhood(scan.framed, y, x)
             for i in range(len(contexts)):
-                n = counts[i, pattern & contexts[i]]
-                t[i] = log2(4 * n[1] + 1) - log2(4 * n[0] + 1)
-            t[len(contexts)] = log2(left[0]) - log2(left[1] - left[0])
-            p = squash(mix(weights, t))
-            bit = code_pixel(coder, framed, left, y, x, p)
-            learn(weights, t, p, bit, rate)
-            _count(counts, contexts, pattern, bit, halving)
+                n = model.counts[i, pattern & contexts[i]]
+                t[i] = log2(_OBSERVATION * n[1] + 1) - log2(_OBSERVATION * n[0] + 1)
+            points = scan.remaining[POINTS]
+            t[len(contexts)] = log2(points) - log2(scan.remaining[PIXELS] - points)
+
+            p = squash(mix(model.weights, t))
+            bit = code_pixel(coder, scan, y, x, p)
+
+            learn(model.weights, t, p, bit, model.rate)
+            _count(model.counts, contexts, pattern, bit, model.halving)
 
 
-ORDERS = [2**m - 1 for m in range(1, 13)]  # BPAQ-2D-L and -M
-SUBSETS = list(range(1, 16))  # BPAQ-2D-XL: every subset of the four nearest
-
-# %% ../../nbs/3_bits/04_context_mixing.ipynb #bcf60db8
 def logistic_bpaq(
     coder: Coder, known: Mask, contexts: Sequence[int], printed: bool = False
 ) -> Mask:
     """Logistic mixing; `printed` selects the thesis's halving and learning rate."""
-    halving, inputs = bool(code_uniform(coder, 2, int(printed))), len(contexts) + 1
-    counts, t = np.zeros((len(contexts), 4096, 2), np.int64), np.zeros(inputs, np.int64)
-    mixer = np.full(inputs, UNIT_WEIGHT // inputs), t, learning_rate(0.02 if halving else 0.002)
-    return code_pixels(
-        coder, known, _logistic_rows, np.array(contexts, np.int64), counts, halving, *mixer
+    printed = bool(code_uniform(coder, 2, int(printed)))  # a decoder reads it from the file
+    inputs = len(contexts) + 1
+    model = _LogisticModel(
+        contexts=np.array(contexts, np.int64),
+        counts=np.zeros((len(contexts), PATTERNS, 2), np.int64),
+        halving=printed,
+        rate=_PRINTED_RATE if printed else _OUR_RATE,
+        weights=np.full(inputs, UNIT_WEIGHT // inputs),
+        stretches=np.zeros(inputs, np.int64),
     )
+    return code_pixels(coder, known, _logistic_rows, model)
 
 # %% ../../nbs/3_bits/04_context_mixing.ipynb #3270d291
+# The fixed-point scales of linear mixing, fixed by the file format.
+_WEIGHT_BITS = 16  # fractional bits of a weight, and so of the evidence S
+_DYNAMIC_BITS = 20  # of p_dyn and of its error
+_QUOTIENT_BITS = 36  # of the error divided by S
+_ERROR_SHIFT = _QUOTIENT_BITS + _WEIGHT_BITS - _DYNAMIC_BITS  # before that division
+_CHANGE_SHIFT = _QUOTIENT_BITS - _WEIGHT_BITS  # from a quotient to a weight
+
+_LINEAR_UNIT = 1 << _WEIGHT_BITS
+_EPSILON = _LINEAR_UNIT // 4
+_LARGEST_WEIGHT = 64 * _LINEAR_UNIT  # keeps the evidence, shifted for p_dyn, within an int64
+_LONE_ORDER = 4  # of the context that also predicts on its own
+
+
+class _LinearModel(NamedTuple):
+    """The state of BPAQ-2D-S or -M."""
+
+    contexts: Array  # for each context, the bit mask of its neighbours
+    counts: Array  # (contexts, PATTERNS, 2)
+    weights: Array  # one for each context
+
+
 @inner_kernel
-def _linear_rows(
-    coder: Coder,
-    framed: Array,
-    left: Array,
-    contexts: Array,
-    counts: Array,
-    weights: Array,
-    top: int,
-    bottom: int,
-) -> None:
-    lone = min(3, len(contexts) - 1)
+def _linear_rows(coder: Coder, scan: Scan, model: _LinearModel, top: int, bottom: int) -> None:
+    """Predict by linear mixing."""
+    contexts, counts, weights = model
+    lone = min(_LONE_ORDER, len(contexts)) - 1
     for y in range(top, bottom):
-        for x in range(framed.shape[1] - 4):
-            pattern, zeros, ones = neighbourhood(framed, y, x), 1 << 14, 1 << 14  # weight 1 is 2^16
+        for x in range(scan.width):
+            # Add up the evidence.
+            pattern = neighbourhood(scan.framed, y, x)
+            S0 = _EPSILON
+            S1 = _EPSILON
             for i in range(len(contexts)):
                 n = counts[i, pattern & contexts[i]]
-                zeros, ones = zeros + weights[i] * n[0], ones + weights[i] * n[1]
-            dynamic, n = (ones << 20) // (zeros + ones), counts[lone, pattern & contexts[lone]]
-            static, overall = (
-                (4 * n[1] + 1) * CERTAIN // (4 * (n[0] + n[1]) + 2),
-                left[0] * CERTAIN // left[1],
-            )
-            bit = code_pixel(coder, framed, left, y, x, (32 * dynamic + static + 2 * overall) // 5)
-            error = (bit << 20) - dynamic << 32
-            per_zero, per_one = error // zeros, error // ones
+                S0 += weights[i] * n[0]
+                S1 += weights[i] * n[1]
+            dynamic = (S1 << _DYNAMIC_BITS) // (S0 + S1)
+
+            # Blend three probabilities, and code the pixel.
+            p_dynamic = dynamic << (PROBABILITY_BITS - _DYNAMIC_BITS)
+            n = counts[lone, pattern & contexts[lone]]
+            p_lone = CERTAIN * (_OBSERVATION * n[1] + 1) // (_OBSERVATION * (n[0] + n[1]) + 2)
+            p_marwood = CERTAIN * scan.remaining[POINTS] // scan.remaining[PIXELS]
+            p = (2 * p_dynamic + p_lone + 2 * p_marwood) // 5
+            bit = code_pixel(coder, scan, y, x, p)
+
+            # Gradient descent. Two divisions serve all the weights.
+            error = (bit << _DYNAMIC_BITS) - dynamic
+            error_by_S0 = (error << _ERROR_SHIFT) // S0
+            error_by_S1 = (error << _ERROR_SHIFT) // S1
+            half = 1 << (_CHANGE_SHIFT - 1)  # so that the shift rounds to nearest
             for i in range(len(contexts)):
                 n = counts[i, pattern & contexts[i]]
-                change = n[1] * per_one - n[0] * per_zero + (1 << 19) >> 20
-                weights[i] = min(max(weights[i] + change, 0), 1 << 22)
+                change = (n[1] * error_by_S1 - n[0] * error_by_S0 + half) >> _CHANGE_SHIFT
+                weights[i] = min(max(weights[i] + change, 0), _LARGEST_WEIGHT)
             _count(counts, contexts, pattern, bit, True)
 
 
 def linear_bpaq(coder: Coder, known: Mask, contexts: Sequence[int], printed: bool = True) -> Mask:
     """Linear mixing. It always follows the printed rule, which is the better one here."""
-    counts, weights = np.zeros((len(contexts), 4096, 2), np.int64), np.full(len(contexts), 1 << 16)
-    return code_pixels(coder, known, _linear_rows, np.array(contexts, np.int64), counts, weights)
+    model = _LinearModel(
+        contexts=np.array(contexts, np.int64),
+        counts=np.zeros((len(contexts), PATTERNS, 2), np.int64),
+        weights=np.full(len(contexts), _LINEAR_UNIT),
+    )
+    return code_pixels(coder, known, _linear_rows, model)

@@ -5,126 +5,235 @@
 # %% ../../nbs/3_bits/06_density_coder.ipynb #84f437c2
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import inner_kernel, kernel
-from ._bpaq import code_pixel, code_pixels, neighbourhood
-from ._logistic import UNIT_WEIGHT, learn, learning_rate, log2, mix, squash
+from ..core._kernels import inner_kernel
+from inpaint_lit.entropy._bpaq import (
+    PATTERNS,
+    PIXELS,
+    POINTS,
+    Scan,
+    code_pixel,
+    code_pixels,
+    neighbourhood,
+)
+from inpaint_lit.entropy._logistic import (
+    ONE_BIT,
+    UNIT_WEIGHT,
+    learn,
+    learning_rate,
+    log2,
+    mix,
+    squash,
+)
 from ._range_coder import Coder
 
 # %% auto #0
-__all__ = ['density']
+__all__ = ['REACH', 'BUMP', 'DISC_1', 'DISC_2', 'DISC_3', 'DISC_4', 'DISC_6', 'DISC_8', 'DISC_12', 'FIRST_STRIP', 'LAYERS',
+           'BUMP_TOTAL', 'COUNT_CLASS', 'COUNT_CLASSES', 'Counters', 'new_counters', 'stamp_point', 'density']
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #948f17f6
-_REACH = 12
-_SQUARED_RADII = 2, 5, 10, 20, 36, 64, 144
-_DIRECTIONS = (0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)
+REACH = 12  # pixels; the radius of the stamp
+_SQUARED_RADII = 2, 5, 10, 20, 36, 64, 144  # each disc has about twice the area of the last
+_DIRECTIONS = (0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)  # (dy, dx)
+
+# The layers of the stamp, and so the counters of a pixel. A disc is named by its radius,
+# rounded down. The strips come last, and strips four apart are at right angles.
+BUMP, DISC_1, DISC_2, DISC_3, DISC_4, DISC_6, DISC_8, DISC_12, FIRST_STRIP = range(9)
+LAYERS = FIRST_STRIP + len(_DIRECTIONS)
+
+# The bump is _BUMP_SCALE / (distance² + _BUMP_CORE), rounded down; chosen by trial.
+_BUMP_SCALE = 400
+_BUMP_CORE = 12
 
 
 def _make_stamp() -> Array:
-    """(rows, columns, 16): a smooth bump, seven discs, and eight strips."""
-    y, x = np.mgrid[: _REACH + 1, -_REACH : _REACH + 1]
+    """(rows, columns, LAYERS): what a point adds to the counters of the pixels after it."""
+    y, x = np.mgrid[: REACH + 1, -REACH : REACH + 1]
     squared = y * y + x * x
-    layers = [400 // (squared + 12)] + [squared <= limit for limit in _SQUARED_RADII]
-    for dy, dx in _DIRECTIONS:
-        layers.append((y * dx - x * dy) ** 2 <= dy * dy + dx * dx)
-    later = ((y > 0) | (x > 0)) & (squared <= _REACH**2)
-    return np.ascontiguousarray(np.dstack(layers) * later[..., None], np.int16)
+    bump = _BUMP_SCALE // (squared + _BUMP_CORE)
+    discs = [squared <= limit for limit in _SQUARED_RADII]
+    # A strip holds the pixels within 1 of the line through the point in its direction.
+    strips = [(y * dx - x * dy) ** 2 <= dy * dy + dx * dx for dy, dx in _DIRECTIONS]
+
+    stamp = np.dstack([bump, *discs, *strips])
+    comes_later = (y > 0) | (x > 0)
+    stamp[~comes_later | (squared > REACH**2)] = 0
+    return np.ascontiguousarray(stamp, np.int16)
 
 
 _STAMP = _make_stamp()
-_BUMP_AREA = int(_STAMP[..., 0].sum())
+BUMP_TOTAL = int(_STAMP[..., BUMP].sum())  # the bump's counter if every pixel is a point
+
+# %% ../../nbs/3_bits/06_density_coder.ipynb #51fa8aa0
+class Counters(NamedTuple):
+    """The counters of the rows in reach. Rows are flat, so that stamping one is a single loop."""
+
+    ring: Array  # the pixel (y, x) starts at [y % len(ring), LAYERS * (x + REACH)]
+    stamp: Array  # (len(ring), columns * LAYERS)
+
+
+def new_counters(width: int) -> Counters:
+    """Counters that have seen no point, for a mask of this width."""
+    rows = len(_STAMP)
+    ring = np.zeros((rows, LAYERS * (width + 2 * REACH)), np.int16)
+    return Counters(ring, _STAMP.reshape(rows, -1))
 
 
 @inner_kernel
-def _stamp(counters: Array, stamp: Array, y: int, x: int) -> None:
-    """`counters` holds the next few rows only, as a ring, with a margin on both sides."""
+def stamp_point(counters: Counters, y: int, x: int) -> None:
+    """Count the point (y, x) at all later pixels in reach."""
+    ring, stamp = counters
     for dy in range(len(stamp)):
-        row, line = counters[(y + dy) % len(stamp), 16 * x :], stamp[dy]
-        for i in range(len(line)):
-            row[i] += line[i]
+        # With slices that start at zero, the compiler adds many counters in one instruction.
+        target = ring[(y + dy) % len(ring), LAYERS * x :]
+        source = stamp[dy]
+        for i in range(len(source)):
+            target[i] += source[i]
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #bf2e6b77
+# The class of a count, from 0 to 15, on a roughly logarithmic scale. No disc holds 256 pixels.
+_CLASS_STARTS = [1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 75, 110]
+COUNT_CLASS = np.searchsorted(_CLASS_STARTS, np.arange(256), "right")
+COUNT_CLASSES = len(_CLASS_STARTS) + 1
+
 _CONTEXTS = 12
-_LEVELS = np.searchsorted(
-    [1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 75, 110], np.arange(256), "right"
-)
+_SIX_NEAREST = 0b111111  # of the twelve neighbours in a pattern
+_GAPS = 64  # distances to the previous point that are told apart
 
 
 @inner_kernel
-def _contexts(near: Array, pattern: int, gaps: tuple[int, int], slots: Array) -> None:
-    """Fill `slots` with numbers below 4096, from one pixel's counters and twelve neighbours."""
-    nearest, strongest = 1, 8
-    while nearest < 8 and near[nearest] == 0:
+def _choose_slots(near: Array, pattern: int, gap_up: int, gap_left: int, slots: Array) -> None:
+    """The value of each context, below PATTERNS, at a pixel with the counters `near`."""
+    nearest = DISC_1  # the smallest disc with a point in it, or one past the largest
+    while nearest <= DISC_12 and near[nearest] == 0:
         nearest += 1
-    for strip in range(9, 16):
-        strongest = strip if near[strip] > near[strongest] else strongest
-    close, middle, wide = _LEVELS[near[3]], _LEVELS[near[5]], _LEVELS[near[7]]
+    fullest = 0  # the most points in any strip
+    for strip in range(FIRST_STRIP, LAYERS):
+        fullest = max(fullest, int(near[strip]))
+    within_2 = COUNT_CLASS[near[DISC_2]]
+    within_3 = COUNT_CLASS[near[DISC_3]]
+    within_4 = COUNT_CLASS[near[DISC_4]]
+    within_6 = COUNT_CLASS[near[DISC_6]]
+    within_8 = COUNT_CLASS[near[DISC_8]]
+    within_12 = COUNT_CLASS[near[DISC_12]]
+
+    # A class takes four bits, so shifts by 4 and 8 set two or three of them side by side.
+    # Halving a class merges neighbouring ones, where the detail would only dilute the counts.
+
+    # Which of the twelve neighbours are points? Which of the six nearest, at what density?
     slots[0] = pattern
-    slots[1] = (pattern & 63) << 4 | middle
-    slots[2] = nearest << 4 | wide
-    slots[3] = close << 8 | middle << 4 | wide >> 1
-    slots[4] = _LEVELS[near[2]] << 8 | _LEVELS[near[4]] << 4 | _LEVELS[near[6]] >> 1
-    slots[5] = _LEVELS[near[strongest]] << 8 | wide << 4 | min(nearest, 4)
-    for pair in range(4):  # each strip, with the one at right angles to it
-        along, across = _LEVELS[near[8 + pair]], _LEVELS[near[12 + pair]]
-        slots[6 + pair] = along << 8 | across << 4 | wide >> 1
-    slots[10] = min(gaps[0], 63) << 4 | wide
-    slots[11] = min(gaps[1], 63) << 6 | min(gaps[0], 63)
+    slots[1] = ((pattern & _SIX_NEAREST) << 4) | within_6
+    # How far is the nearest point, for the density around here?
+    slots[2] = (nearest << 4) | within_12
+    # How does the density change with the distance? Asked at two sets of radii.
+    slots[3] = (within_3 << 8) | (within_6 << 4) | (within_12 >> 1)
+    slots[4] = (within_2 << 8) | (within_4 << 4) | (within_8 >> 1)
+    # Does a line of points lead here, from any direction?
+    slots[5] = (COUNT_CLASS[fullest] << 8) | (within_12 << 4) | min(nearest, DISC_4)
+    # Does one lead here along this strip, or along the one at right angles to it?
+    for pair in range(4):
+        along = COUNT_CLASS[near[FIRST_STRIP + pair]]
+        across = COUNT_CLASS[near[FIRST_STRIP + pair + 4]]
+        slots[6 + pair] = (along << 8) | (across << 4) | (within_12 >> 1)
+    # How far back is the previous point in this column, and in this row?
+    gap_up = min(gap_up, _GAPS - 1)
+    gap_left = min(gap_left, _GAPS - 1)
+    slots[10] = (gap_up << 4) | within_12
+    slots[11] = gap_left * _GAPS + gap_up
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #b1ebb152
-_PRIOR, _RATE = 3 << 16, learning_rate(0.004)
+_DENSITY_BITS = 16  # fractional bits of b, and so of n and E
+_ONE_POINT = 1 << _DENSITY_BITS
+_SEEN, _EXPECTED = range(2)  # the tallies of a slot: n and E
+
+# The mixer's inputs after those of the contexts.
+_LOCAL, _MARWOOD, _BIAS = range(_CONTEXTS, _CONTEXTS + 3)
+_INPUTS = _BIAS + 1
+
+# Chosen by trial.
+_PRIOR = 3 * _ONE_POINT  # a in the formula
+_OVERALL_WEIGHT = 256  # of Marwood's probability in b, against BUMP_TOTAL for the bump
+_CONTEXT_WEIGHT = UNIT_WEIGHT // 6  # at the start
+_RATE = learning_rate(0.004)
+
+
+class _DensityModel(NamedTuple):
+    """The state of the density coder."""
+
+    counters: Counters
+    last_row: Array  # for each column, the row of its latest point
+    tallies: Array  # (_CONTEXTS, PATTERNS, 2)
+    weights: Array  # (mixers, _INPUTS)
+    slots: Array  # room for the value of each context
+    stretches: Array  # room for the mixer's inputs
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #4e7e09f1
-@kernel
-def _density_rows(
-    coder: Coder,
-    framed: Array,
-    left: Array,
-    stamp: Array,
-    counters: Array,
-    last_row: Array,
-    tallies: Array,
-    weights: Array,
-    top: int,
-    bottom: int,
-) -> None:
-    slots, t = np.zeros(_CONTEXTS, np.int64), np.zeros(_CONTEXTS + 3, np.int64)
+@inner_kernel
+def _density_rows(coder: Coder, scan: Scan, model: _DensityModel, top: int, bottom: int) -> None:
+    """Predict from the local density, corrected by the contexts."""
+    ring = model.counters.ring
+    tallies = model.tallies
+    slots = model.slots
+    t = model.stretches
     for y in range(top, bottom):
-        row, last_column = counters[y % len(stamp)], -64
-        for x in range(framed.shape[1] - 4):
-            near = row[16 * (x + _REACH) :]
-            _contexts(near, neighbourhood(framed, y, x), (y - last_row[x], x - last_column), slots)
-            overall = (left[0] << 16) // left[1]
-            base = ((int(near[0]) << 16) + 256 * overall) // (_BUMP_AREA + 256)
-            base = min(max(base, 1), 65535)
+        row = ring[y % len(ring)]
+        last_column = -_GAPS
+        for x in range(scan.width):
+            near = row[LAYERS * (x + REACH) :]
+            points = scan.remaining[POINTS]
+            pixels = scan.remaining[PIXELS]
+
+            # The first estimate b: the bump's density, drawn a little towards Marwood's.
+            overall = (points << _DENSITY_BITS) // pixels
+            blend = (int(near[BUMP]) << _DENSITY_BITS) + _OVERALL_WEIGHT * overall
+            b = blend // (BUMP_TOTAL + _OVERALL_WEIGHT)
+            b = min(max(b, 1), _ONE_POINT - 1)
+
+            # How far off has b been in each context?
+            pattern = neighbourhood(scan.framed, y, x)
+            _choose_slots(near, pattern, y - model.last_row[x], x - last_column, slots)
             for i in range(_CONTEXTS):
-                t[i] = log2(tallies[i, slots[i], 0] + _PRIOR) - log2(
-                    tallies[i, slots[i], 1] + _PRIOR
-                )
-            t[_CONTEXTS] = log2(base) - log2(65536 - base)
-            t[_CONTEXTS + 1] = log2(left[0]) - log2(left[1] - left[0]) - t[_CONTEXTS]
-            t[_CONTEXTS + 2] = 256
-            chosen = weights[_LEVELS[near[6]] >> 1]
-            p = squash(mix(chosen, t))
-            bit = code_pixel(coder, framed, left, y, x, p)
-            learn(chosen, t, p, bit, _RATE)
+                seen = tallies[i, slots[i], _SEEN]
+                expected = tallies[i, slots[i], _EXPECTED]
+                t[i] = log2(seen + _PRIOR) - log2(expected + _PRIOR)
+            t[_LOCAL] = log2(b) - log2(_ONE_POINT - b)
+            t[_MARWOOD] = log2(points) - log2(pixels - points) - t[_LOCAL]
+            t[_BIAS] = ONE_BIT
+
+            # Mix, and code the pixel.
+            weights = model.weights[COUNT_CLASS[near[DISC_8]] >> 1]
+            p = squash(mix(weights, t))
+            bit = code_pixel(coder, scan, y, x, p)
+
+            # Learn, and count the point.
+            learn(weights, t, p, bit, _RATE)
             for i in range(_CONTEXTS):
-                tallies[i, slots[i], 0] += bit << 16
-                tallies[i, slots[i], 1] += base
+                tallies[i, slots[i], _SEEN] += bit * _ONE_POINT
+                tallies[i, slots[i], _EXPECTED] += b
             if bit:
-                _stamp(counters, stamp, y, x)
-                last_row[x], last_column = y, x
-        row[:] = 0
+                stamp_point(model.counters, y, x)
+                model.last_row[x] = y
+                last_column = x
+        for i in range(len(row)):  # the ring uses this row again
+            row[i] = 0
 
 # %% ../../nbs/3_bits/06_density_coder.ipynb #08060f45
 def density(coder: Coder, known: Mask) -> Mask:
     """Context mixing over counts of points at several radii and in several directions."""
-    width, weights = known.shape[1], np.zeros((8, _CONTEXTS + 3), np.int64)
-    weights[:, :_CONTEXTS], weights[:, _CONTEXTS] = UNIT_WEIGHT // 6, UNIT_WEIGHT
-    counters = np.zeros((_REACH + 1, 16 * (width + 2 * _REACH)), np.int16)
-    state = _STAMP.reshape(_REACH + 1, -1), counters, np.full(width, -64)
-    return code_pixels(
-        coder, known, _density_rows, *state, np.zeros((_CONTEXTS, 4096, 2), np.int64), weights
+    width = known.shape[1]
+    weights = np.zeros((COUNT_CLASSES // 2, _INPUTS), np.int64)
+    weights[:, :_CONTEXTS] = _CONTEXT_WEIGHT
+    weights[:, _LOCAL] = UNIT_WEIGHT
+    model = _DensityModel(
+        counters=new_counters(width),
+        last_row=np.full(width, -_GAPS),
+        tallies=np.zeros((_CONTEXTS, PATTERNS, 2), np.int64),
+        weights=weights,
+        slots=np.zeros(_CONTEXTS, np.int64),
+        stretches=np.zeros(_INPUTS, np.int64),
     )
+    return code_pixels(coder, known, _density_rows, model)

@@ -11,83 +11,109 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
+from ._range_coder import CERTAIN, PROBABILITY_BITS
 
 # %% auto #0
-__all__ = ['LIMIT', 'UNIT_WEIGHT', 'halvings', 'log2', 'squash', 'stretch', 'learning_rate', 'mix', 'learn']
+__all__ = ['LOG_FRACTION_BITS', 'ONE_BIT', 'LOG_TABLE_SIZE', 'LOG_TABLE', 'UNIT_WEIGHT', 'halvings', 'log2', 'squash', 'stretch',
+           'learning_rate', 'mix', 'learn']
 
 # %% ../../nbs/library/entropy/logistic.ipynb #6cbbd1ce
-LIMIT = 20 * 256  # the largest stretch
+LOG_FRACTION_BITS = 8
+ONE_BIT = 1 << LOG_FRACTION_BITS  # logarithms and stretches are in 256ths of a bit
+
+_MANTISSA_BITS = 30  # fractional bits of a number in [1, 2), whose square then fits in an int64
+_POWER_BITS = 80  # fractional bits of the powers, so that rounding does not build up
 
 
 def _logarithms(count: int) -> Array:
     """256 log2(n), rounded, for n below `count`; zero for n = 0."""
     n = np.maximum(np.arange(count, dtype=np.int64), 1)
-    digits = np.searchsorted(2 ** np.arange(32), n, side="right") - 1
-    mantissa = n << (30 - digits)
-    for _ in range(9):
-        mantissa = mantissa * mantissa >> 30
-        digits, mantissa = 2 * digits + (mantissa >> 31), mantissa >> (mantissa >> 31)
-    return np.asarray((digits + 1) // 2, np.int32)
+    logarithm = np.searchsorted(2 ** np.arange(32), n, side="right") - 1  # the whole part
+    mantissa = n << (_MANTISSA_BITS - logarithm)
+    for _ in range(LOG_FRACTION_BITS + 1):  # one digit more, to round with
+        mantissa = (mantissa * mantissa) >> _MANTISSA_BITS
+        digit = mantissa >> (_MANTISSA_BITS + 1)  # 1 if the square has reached 2
+        logarithm = 2 * logarithm + digit
+        mantissa >>= digit
+    return np.asarray((logarithm + 1) // 2, np.int32)
 
 
 def halvings(count: int, bits: int) -> list[int]:
     """2^(bits - i/256), rounded down, for i below `count`."""
-    ratio, powers = 1 << 79, [1 << 80]
-    for _ in range(8):
-        ratio = math.isqrt(ratio << 80)
+    one = 1 << _POWER_BITS
+    ratio = one // 2
+    for _ in range(LOG_FRACTION_BITS):
+        ratio = math.isqrt(ratio * one)
+    powers = [one]
     while len(powers) < count:
-        powers.append(powers[-1] * ratio >> 80)
-    return [power >> (80 - bits) for power in powers]
+        powers.append((powers[-1] * ratio) >> _POWER_BITS)
+    return [power >> (_POWER_BITS - bits) for power in powers]
 
 
-_LOG = _logarithms(4096)
-_UPPER = np.array([(1 << 64) // ((1 << 40) + h) for h in halvings(LIMIT + 1, 40)], np.int32)
+def _squashes(count: int) -> Array:
+    """The probability 1 / (1 + 2^-t), for each stretch t below `count`."""
+    bits = 40  # of the denominator: far more than the result has
+    one = 1 << bits
+    return np.array([CERTAIN * one // (one + power) for power in halvings(count, bits)], np.int32)
+
+
+LOG_TABLE_SIZE = 1 << 12
+LOG_TABLE = _logarithms(LOG_TABLE_SIZE)
+
+_LARGEST_STRETCH = 20 * ONE_BIT  # odds of a million to one; beyond it, `squash` is constant
+_SQUASH_TABLE = _squashes(_LARGEST_STRETCH + 1)
 
 # %% ../../nbs/library/entropy/logistic.ipynb #e451cd41
 @inner_kernel
 def log2(n: int) -> int:
     """256 log2(n) for a positive integer, to within one."""
+    # Drop low bits until n is in the table: four at a time while it is far off, then singly.
     shift = 0
-    while n >> shift >= 1 << 16:
+    while (n >> shift) >= (LOG_TABLE_SIZE << 4):
         shift += 4
-    while n >> shift >= 1 << 12:
+    while (n >> shift) >= LOG_TABLE_SIZE:
         shift += 1
-    return int(_LOG[n >> shift]) + 256 * shift
+    return int(LOG_TABLE[n >> shift]) + ONE_BIT * shift
 
 
 @inner_kernel
 def squash(t: int) -> int:
     """The probability of a stretch; never 0 or 1."""
-    upper = int(_UPPER[min(abs(t), LIMIT)])
-    return upper if t >= 0 else (1 << 24) - upper
+    likelier = int(_SQUASH_TABLE[min(abs(t), _LARGEST_STRETCH)])
+    return likelier if t >= 0 else CERTAIN - likelier
 
 
 @inner_kernel
 def stretch(p: int) -> int:
     """The inverse of `squash`."""
-    return log2(p) - log2((1 << 24) - p)
+    return log2(p) - log2(CERTAIN - p)
 
 # %% ../../nbs/library/entropy/logistic.ipynb #42aeedd4
-UNIT_WEIGHT = 1 << 32
+_WEIGHT_BITS = PROBABILITY_BITS + LOG_FRACTION_BITS
+UNIT_WEIGHT = 1 << _WEIGHT_BITS
+
+_RATE_BITS = 16  # fractional bits of a learning rate
+_LN_2 = 45426  # ln 2, with that many fractional bits
 
 
 def learning_rate(alpha: float) -> int:
     """The integer form of a rate that is meant for natural logarithms."""
-    return round(alpha * 45426)  # 2^16 ln 2
+    return round(alpha * _LN_2)
 
 
 @inner_kernel
 def mix(weights: Array, inputs: Array) -> int:
     """The stretch of the mixed probability."""
-    total = 1 << 31
+    total = UNIT_WEIGHT // 2  # so that the shift rounds to nearest
     for i in range(len(inputs)):
         total += weights[i] * inputs[i]
-    return total >> 32
+    return total >> _WEIGHT_BITS
 
 
 @inner_kernel
 def learn(weights: Array, inputs: Array, p: int, bit: int, rate: int) -> None:
-    """One step downhill, after the mixer said `p` and `bit` came."""
-    step = ((bit << 24) - p) * rate
+    """One step of gradient descent, after the mixer said `p` and `bit` came."""
+    error = bit * CERTAIN - p
+    step = error * rate
     for i in range(len(inputs)):
-        weights[i] += step * inputs[i] >> 16
+        weights[i] += (step * inputs[i]) >> _RATE_BITS

@@ -14,11 +14,11 @@ from ..core._arrays import Mask, choose
 from ..core.errors import InputError
 from ._bpaq import ORDERS, SUBSETS, demaret, linear_bpaq, logistic_bpaq, marwood
 from ._density import density
+from ._lpaq import code_runs
 from ._range_coder import Coder
-from .lpaq import _code_runs
 
 # %% auto #0
-__all__ = ['MASK_CODERS', 'lies_on_its_side', 'code_mask']
+__all__ = ['MASK_CODERS', 'is_coded_transposed', 'code_mask']
 
 # %% ../../nbs/library/entropy/mask_coders.ipynb #82a63e56
 MASK_CODERS: dict[str, Callable[..., Mask]] = {
@@ -28,22 +28,29 @@ MASK_CODERS: dict[str, Callable[..., Mask]] = {
     "bpaq-m": partial(linear_bpaq, contexts=ORDERS),
     "bpaq-l": partial(logistic_bpaq, contexts=ORDERS),
     "bpaq-xl": partial(logistic_bpaq, contexts=SUBSETS),
-    "rle-ulpaq": partial(_code_runs, model="ulpaq"),
-    "rle-lpaq": partial(_code_runs, model="lpaq"),
+    "rle-ulpaq": partial(code_runs, model="ulpaq"),
+    "rle-lpaq": partial(code_runs, model="lpaq"),
     "density": density,
 }
 
+_WIDEST = 2**14  # fixed by the file format
 
-def lies_on_its_side(known: Mask) -> bool:
-    # Some models keep state for each column, so a very wide strip is coded upright.
-    return bool(known.shape[1] > max(known.shape[0], 2**14))
+
+def is_coded_transposed(known: Mask) -> bool:
+    """Some models keep state for each column, so a very wide strip is coded upright."""
+    height, width = known.shape
+    return bool(width > max(height, _WIDEST))
 
 
 def code_mask(coder: Coder, known: Mask, name: str, printed: bool = False) -> Mask:
+    """Code a mask with the coder of this name, and return it."""
     model = choose("coder", name, MASK_CODERS)
-    if printed and not name.startswith("bpaq"):
-        raise InputError(f"printed=True is for the bpaq coders, not {name!r}")
-    turned = lies_on_its_side(known)
-    upright = np.ascontiguousarray(known.T if turned else known)
-    result = model(coder, upright, **({"printed": True} if printed else {}))
-    return np.ascontiguousarray(result.T if turned else result)
+    if printed:
+        if not name.startswith("bpaq"):
+            raise InputError(f"printed=True is for the bpaq coders, not {name!r}")
+        model = partial(model, printed=True)
+    if is_coded_transposed(known):
+        coded = model(coder, np.ascontiguousarray(known.T)).T
+    else:
+        coded = model(coder, np.ascontiguousarray(known))
+    return np.ascontiguousarray(coded)

@@ -5,59 +5,93 @@
 # %% ../../nbs/library/entropy/ppm.ipynb #e32f5505
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import kernel
+from ..core._kernels import inner_kernel
 from ._range_coder import Coder, check_supply, code_symbol
 
 # %% auto #0
 __all__ = ['code_labels']
 
 # %% ../../nbs/library/entropy/ppm.ipynb #ec861cd6
-@kernel
-def _code_rows(coder: Coder, labels: Array, counts: Array, start: int, stop: int) -> None:
-    size = counts.shape[1]  # as a neighbour, this label means "outside"
-    offer, refused = np.zeros(size + 1, np.int64), np.zeros(size, np.bool_)
-    for y in range(start, stop):
+_PAIR, _SINGLE, _NO_CONTEXT = range(3)  # the contexts, in the order in which they are tried
+_BATCH = 2**17  # labels to code between two checks of the supply
+
+
+class _LabelModel(NamedTuple):
+    """How often each label has occurred. As a neighbour, the label `size` means "outside"."""
+
+    after_pair: Array  # (size + 1, size + 1, size): by the left and the upper label
+    after_single: Array  # (size + 1, size): by either of them
+    overall: Array  # (size,)
+    offer: Array  # room for the counts that the coder gets; the last is the escape's
+    refused: Array  # room for the labels that an earlier context has offered
+
+
+@inner_kernel
+def _code_rows(coder: Coder, labels: Array, model: _LabelModel, top: int, bottom: int) -> None:
+    """Code some rows of `labels` in place."""
+    size = len(model.overall)
+    outside = size
+    escape = size
+    offer = model.offer
+    refused = model.refused
+    for y in range(top, bottom):
         for x in range(labels.shape[1]):
-            left, up = labels[y, x - 1] if x else size, labels[y - 1, x] if y else size
-            pair, single = 2 + size + left * (size + 1) + up, (1 + left, 1 + up)
-            refused[:] = False
-            for order in range(3):
-                offer[size] = 0
+            left = labels[y, x - 1] if x > 0 else outside
+            up = labels[y - 1, x] if y > 0 else outside
+            after_pair = model.after_pair[left, up]
+            after_left = model.after_single[left]
+            after_up = model.after_single[up]
+            for label in range(size):
+                refused[label] = False
+
+            for context in range(_NO_CONTEXT + 1):
+                # Offer the labels that this context has seen, and no earlier one has offered.
+                on_offer = 0
                 for label in range(size):
-                    if order == 0:
-                        seen = max(2 * counts[pair, label] - 1, 0)
+                    if context == _PAIR:  # a label's first occurrence counts half
+                        count = max(2 * after_pair[label] - 1, 0)
+                    elif context == _SINGLE:
+                        count = after_left[label] + after_up[label]
                     else:
-                        seen = (
-                            counts[single[0], label] + counts[single[1], label]
-                            if order == 1
-                            else counts[0, label] + 1
-                        )
-                    offer[label] = 0 if refused[label] else seen
-                    offer[size] += 1 if offer[label] else 0
+                        count = model.overall[label] + 1
+                    # Without branches, the compiler treats several labels at once.
+                    offer[label] = 0 if refused[label] else count
+                    on_offer += 1 if offer[label] > 0 else 0
                     refused[label] |= offer[label] > 0
                 # The last context offers all that is left; only a damaged file escapes from it.
-                offer[size] = max(offer[size], 1) if order < 2 else 1
-                found = code_symbol(coder, offer, labels[y, x] if offer[labels[y, x]] else size)
-                if found < size:
+                offer[escape] = 1 if context == _NO_CONTEXT else max(on_offer, 1)
+
+                wanted = labels[y, x] if offer[labels[y, x]] > 0 else escape
+                found = code_symbol(coder, offer, wanted)
+                if found != escape:
                     break
-            labels[y, x] = found = min(found, size - 1)
-            counts[pair, found] += 1
-            for context in (single[0], single[1], 0):
-                counts[context, found] += (
-                    1 if order else 0
-                )  # vaguer contexts learn from escapes only
+
+            found = min(found, size - 1)  # a valid label, even from a damaged file
+            labels[y, x] = found
+            after_pair[found] += 1
+            if context != _PAIR:  # the vaguer contexts learn from escapes only
+                after_left[found] += 1
+                after_up[found] += 1
+                model.overall[found] += 1
 
 
 def code_labels(coder: Coder, labels: Array, size: int) -> Array:
     """Code a (rows, columns) int64 array of labels below `size`, in place."""
-    counts, step = (
-        np.zeros((2 + size + (size + 1) ** 2, size), np.int32),
-        2**17 // labels.shape[1] + 1,
+    model = _LabelModel(
+        after_pair=np.zeros((size + 1, size + 1, size), np.int32),
+        after_single=np.zeros((size + 1, size), np.int32),
+        overall=np.zeros(size, np.int32),
+        offer=np.zeros(size + 1, np.int64),
+        refused=np.zeros(size, bool),
     )
-    for start in range(0, len(labels), step):
-        _code_rows(coder, labels, counts, start, min(start + step, len(labels)))
+    rows, columns = labels.shape
+    band = _BATCH // columns + 1
+    for top in range(0, rows, band):
+        _code_rows(coder, labels, model, top, min(top + band, rows))
         check_supply(coder)
     return labels
