@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from ..core._arrays import Array, ImageLike, as_bytes, as_symbols, whole_number
 from ..core._masks import as_mask
 from ..core.errors import InputError
+from ._level_coder import code_levels
+from ._prediction import predictor
 from ._range_coder import run_decoder, run_encoder
-from ._values import code_levels, predictor
 
 # %% auto #0
 __all__ = ['encode_levels', 'decode_levels']
