@@ -5,113 +5,218 @@
 # %% ../../nbs/library/mesh/levels.ipynb #863924df
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inner_kernel, kernel
-from ..entropy._logistic import halvings, log2
+from ..core._kernels import inner_kernel
+from ..entropy._logistic import LOG_FRACTION_BITS, ONE_BIT, halvings, log2
 from ..entropy._range_coder import Coder, check_supply, code_symbol
 
 # %% auto #0
 __all__ = ['code_on_graph']
 
 # %% ../../nbs/library/mesh/levels.ipynb #0cfbb337
-_SIZES = np.searchsorted(
-    [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 18, 24, 32, 44, 64, 90, 128, 180], np.arange(1024), "right"
-)
-_POWERS = np.array(halvings(18 * 256, 18)) + 1
-_MOST, _BIT = 6, 1 << 20  # neighbours that are heard; one bit of score
-_NEAR, _MEAN, _SURPRISE, _LEVEL = 0, 12 * 20, 20 * 20, 20 * 20 + 9 * 8  # where each table starts
+_MOST_LEVELS = 256  # as many as a quantiser can have
+_MOST_NEIGHBOURS = 6  # only the nearest ones count
+_OTHER_TERMS = 3  # of a score: the mean, the residual and the level
+
+# The class of a distance between levels: exact up to 6, and then roughly logarithmic.
+_CLASS_STARTS = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 18, 24, 32, 44, 64, 90, 128, 180]
+_DISTANCE_CLASS = np.searchsorted(_CLASS_STARTS, np.arange(4 * _MOST_LEVELS), "right")
+_DISTANCE_COLUMNS = len(_CLASS_STARTS) + 1
+
+_CROWDS = 3  # up to two neighbours, three, or more
+_QUARTILES = 4  # of a link's length
+_RANGE_ROWS = 8
+_PREVIOUS_LIMIT = 4  # the previous channel's residual is clamped to ± this
+_RESIDUAL_LIMIT = 3  # and the level's own to ± this
+_RESIDUAL_COLUMNS = 2 * _RESIDUAL_LIMIT + 1
+_LEVEL_COLUMNS = 32  # with more levels than this, adjacent ones share an entry
+
+# The first entry of each table.
+_NEIGHBOUR_TABLE = 0
+_MEAN_TABLE = _NEIGHBOUR_TABLE + _CROWDS * _QUARTILES * _DISTANCE_COLUMNS
+_RESIDUAL_TABLE = _MEAN_TABLE + _RANGE_ROWS * _DISTANCE_COLUMNS
+_LEVEL_TABLE = _RESIDUAL_TABLE + (2 * _PREVIOUS_LIMIT + 1) * _RESIDUAL_COLUMNS
+_ENTRIES = _LEVEL_TABLE + _LEVEL_COLUMNS
+
+
+class _Graph(NamedTuple):
+    """The earlier neighbours of each point, nearest first."""
+
+    starts: Array  # (K + 1,): the links of point k are from starts[k] to starts[k + 1]
+    neighbours: Array  # for each link, the earlier point
+    quartiles: Array  # for each link, from 0 to 3: how long it is
+
+
+class _SoftmaxModel(NamedTuple):
+    """The state of the coder."""
+
+    tables: Array  # (C, _ENTRIES)
+    residuals: Array  # (C + 1,): zero, then those of the present point's channels
+    around: Array  # room for the levels of a point's neighbours
+    entries: Array  # room for (terms, levels): the entries whose sum is each level's score
+    scores: Array  # room for each level's score
+    shares: Array  # room for each level's share of the probability
+
+# %% ../../nbs/library/mesh/levels.ipynb #58e31f16
+@inner_kernel
+def _choose_entries(
+    entries: Array, around: Array, quartiles: Array, count: int, previous_residual: int
+) -> int:
+    """Fill in the entries for a point whose neighbours have the levels `around`.
+
+    Returns the rounded mean of those levels.
+    """
+    n = len(around)
+    crowd = min(max(n - 2, 0), _CROWDS - 1)
+    total = 0
+    lowest = _MOST_LEVELS - 1
+    highest = 0
+    for j in range(n):
+        other = around[j]
+        total += other
+        lowest = min(lowest, other)
+        highest = max(highest, other)
+        row = _NEIGHBOUR_TABLE + (crowd * _QUARTILES + quartiles[j]) * _DISTANCE_COLUMNS
+        for level in range(count):
+            entries[j, level] = row + _DISTANCE_CLASS[abs(level - other)]
+
+    mean_quarters = 4 * total // max(n, 1)  # in quarters of a level
+    mean = (mean_quarters + 2) >> 2
+    range_class = min(_DISTANCE_CLASS[max(highest - lowest, 0)], _RANGE_ROWS - 1)
+    mean_row = _MEAN_TABLE + range_class * _DISTANCE_COLUMNS
+    previous = min(max(previous_residual, -_PREVIOUS_LIMIT), _PREVIOUS_LIMIT)
+    residual_row = _RESIDUAL_TABLE + (previous + _PREVIOUS_LIMIT) * _RESIDUAL_COLUMNS
+    for level in range(count):
+        half_levels = abs(4 * level - mean_quarters) >> 1
+        residual = min(max(level - mean, -_RESIDUAL_LIMIT), _RESIDUAL_LIMIT)
+        entries[n, level] = mean_row + _DISTANCE_CLASS[half_levels]
+        entries[n + 1, level] = residual_row + (residual + _RESIDUAL_LIMIT)
+        entries[n + 2, level] = _LEVEL_TABLE + level * min(count, _LEVEL_COLUMNS) // count
+    return mean
+
+# %% ../../nbs/library/mesh/levels.ipynb #a1270a85
+_SCORE_BITS = 20  # fractional bits of a score
+_SCORE_UNIT = 1 << _SCORE_BITS  # one bit of score
+_BELOW_ANY_SCORE = -(1 << 62)
+
+# A level's share, by how many 256ths of a bit its score is below the best; never zero.
+_SHARE_BITS = 18
+_SHARES = np.array(halvings(_SHARE_BITS * ONE_BIT, _SHARE_BITS)) + 1
+
+# The rate at the point k is _FINAL_RATE + _RATE_BOOST / (k + _RATE_DELAY); chosen by trial.
+_FINAL_RATE = _SCORE_UNIT // 150
+_RATE_BOOST = 12 * _SCORE_UNIT
+_RATE_DELAY = 150
+_QUOTIENT_BITS = 20  # fractional bits of the rate divided by the sum of the shares
 
 
 @inner_kernel
-def _features(
-    levels: Array, near: Array, ranks: Array, c: int, count: int, last: int, slots: Array
-) -> tuple[int, int]:
-    """For each level, the entries whose sum is its score. Returns how many, and the mean."""
-    n, total, low, high = len(near), 0, 255, 0
-    for j in range(n):
-        other, table = levels[near[j], c], _NEAR + 20 * (4 * min(max(n - 2, 0), 2) + ranks[j])
-        total, low, high = total + other, min(low, other), max(high, other)
-        for level in range(count):
-            slots[j, level] = table + _SIZES[abs(level - other)]
-    mean, table = 4 * total // max(n, 1), _MEAN + 20 * min(_SIZES[max(high - low, 0)], 7)
-    for level in range(count):
-        slots[n, level] = table + _SIZES[abs(4 * level - mean) >> 1]
-        slots[n + 1, level] = (
-            _SURPRISE
-            + 8 * (min(max(last, -4), 4) + 4)
-            + min(max(level - (mean + 2 >> 2), -3), 3)
-            + 3
-        )
-        slots[n + 2, level] = _LEVEL + level * min(count, 32) // count
-    return n + 3, mean + 2 >> 2
-
-# %% ../../nbs/library/mesh/levels.ipynb #a1270a85
-@kernel
-def _code_some(
+def _code_points(
     coder: Coder,
-    starts: Array,
-    near: Array,
-    ranks: Array,
+    model: _SoftmaxModel,
+    graph: _Graph,
     levels: Array,
     counts: Array,
-    tables: Array,
-    first: int,
+    start: int,
     stop: int,
 ) -> None:
-    slots, scores, shares = (
-        np.empty((_MOST + 3, 256), np.int64),
-        np.empty(256, np.int64),
-        np.empty(256, np.int64),
-    )
-    for k in range(first, stop):
-        last, mine, rate = (
-            0,
-            slice(starts[k], min(starts[k + 1], starts[k] + _MOST)),
-            _BIT // 150 + _BIT * 12 // (k + 150),
-        )
+    """Code `levels[start:stop]` in place."""
+    entries = model.entries
+    scores = model.scores
+    shares = model.shares
+    for k in range(start, stop):
+        first_link = graph.starts[k]
+        n = min(graph.starts[k + 1] - first_link, _MOST_NEIGHBOURS)
+        quartiles = graph.quartiles[first_link : first_link + n]
+        around = model.around[:n]
+        terms = n + _OTHER_TERMS
+        rate = _FINAL_RATE + _RATE_BOOST // (k + _RATE_DELAY)
         for c in range(len(counts)):
-            count, table, best, total = counts[c], tables[c], -(1 << 62), 0
-            n, mean = _features(levels, near[mine], ranks[mine], c, count, last, slots)
+            count = counts[c]
+            table = model.tables[c]
+            for j in range(n):
+                around[j] = levels[graph.neighbours[first_link + j], c]
+            previous_residual = model.residuals[c]
+            mean = _choose_entries(entries, around, quartiles, count, previous_residual)
+
+            # Score every level.
+            best = _BELOW_ANY_SCORE
             for level in range(count):
-                scores[level] = 0
-                for j in range(n):
-                    scores[level] += table[slots[j, level]]
-                best = max(best, scores[level])
+                score = 0
+                for j in range(terms):
+                    score += table[entries[j, level]]
+                scores[level] = score
+                best = max(best, score)
+
+            # Turn the scores into shares, and code the level.
+            total = 0
             for level in range(count):
-                shares[level] = _POWERS[min(best - scores[level] >> 12, len(_POWERS) - 1)]
+                below_best = (best - scores[level]) >> (_SCORE_BITS - LOG_FRACTION_BITS)
+                shares[level] = _SHARES[min(below_best, len(_SHARES) - 1)]
                 total += shares[level]
-            found = levels[k, c] = code_symbol(coder, shares[:count], levels[k, c])
-            unit, last = (rate << 20) // total, found - mean
+            found = code_symbol(coder, shares[:count], levels[k, c])
+            levels[k, c] = found
+            model.residuals[c + 1] = found - mean
+
+            # Lower each level by the rate times its probability, and raise the true one.
+            rate_per_share = (rate << _QUOTIENT_BITS) // total
             for level in range(count):
-                step = (rate if level == found else 0) - (shares[level] * unit >> 20)
-                for j in range(n):
-                    table[slots[j, level]] += step
+                step = -((shares[level] * rate_per_share) >> _QUOTIENT_BITS)
+                if level == found:
+                    step += rate
+                for j in range(terms):
+                    table[entries[j, level]] += step
 
 # %% ../../nbs/library/mesh/levels.ipynb #6dff7c3d
+_EXPONENT_TENTHS = [10, 8, 6]  # of the power law, for each class of crowd; chosen by trial
+_BATCH = 2**14  # points to code between two checks of the supply
+
+
+def _sorted_graph(links: Array, squares: Array, point_count: int) -> _Graph:
+    """The links, sorted by their point, then by their length, then by the neighbour's number."""
+    points, neighbours = links.T
+    order = np.argsort(neighbours, kind="stable")
+    point_and_length = (points << 32) | squares  # one key, which is quicker than two sorts
+    order = order[np.argsort(point_and_length[order], kind="stable")]
+    starts = np.searchsorted(points[order], np.arange(point_count + 1))
+
+    quartile_ranks = np.arange(1, _QUARTILES) * len(squares) // _QUARTILES
+    quartile_limits = np.sort(squares)[quartile_ranks]
+    return _Graph(starts, neighbours[order], np.searchsorted(quartile_limits, squares[order]))
+
+
+def _first_tables(channels: int) -> Array:
+    """Zeros, but a neighbour starts by giving the distance d a share of (1 + d)^-exponent."""
+    logarithms = np.array([log2(1 + distance) for distance in [0, *_CLASS_STARTS]])
+    scores = -logarithms * (_SCORE_UNIT // ONE_BIT)
+    tenths_by_row = np.repeat(_EXPONENT_TENTHS, _QUARTILES)
+    tables = np.zeros((channels, _ENTRIES), np.int64)
+    tables[:, _NEIGHBOUR_TABLE:_MEAN_TABLE] = (np.outer(tenths_by_row, scores) // 10).ravel()
+    return tables
+
+
 def code_on_graph(
     coder: Coder, links: Array, squares: Array, levels: Array, counts: Array
 ) -> Array:
-    """Code (K, C) levels in place. A link is a point and an earlier one; `squares` its length²."""
-    order = np.argsort(links[:, 1], kind="stable")
-    order = order[np.argsort((links[:, 0] << 32 | squares)[order], kind="stable")]
-    starts = np.searchsorted(links[order, 0], np.arange(len(levels) + 1))
-    ranks = np.searchsorted(np.sort(squares)[np.arange(1, 4) * len(squares) // 4], squares[order])
-    tables = np.zeros((len(counts), _LEVEL + 32), np.int64)
-    fall = [-_BIT // 256 * log2(1 + int(np.searchsorted(_SIZES, size))) for size in range(20)]
-    tables[:, _NEAR:_MEAN] = (np.repeat([10, 8, 6], 4)[:, None] * fall // 10).ravel()
-    for first in range(0, len(levels), 2**14):
-        _code_some(
-            coder,
-            starts,
-            links[order, 1],
-            ranks,
-            levels,
-            counts,
-            tables,
-            first,
-            min(first + 2**14, len(levels)),
-        )
+    """Code (K, C) levels in place; those of the channel c are below `counts[c]`.
+
+    Each row of `links` is a point and an earlier one, and `squares` has their squared distances.
+    """
+    graph = _sorted_graph(links, squares, len(levels))
+    model = _SoftmaxModel(
+        tables=_first_tables(len(counts)),
+        residuals=np.zeros(len(counts) + 1, np.int64),
+        around=np.empty(_MOST_NEIGHBOURS, np.int64),
+        # Unsigned, so that a look-up needs no test for a negative index.
+        entries=np.empty((_MOST_NEIGHBOURS + _OTHER_TERMS, _MOST_LEVELS), np.uint64),
+        scores=np.empty(_MOST_LEVELS, np.int64),
+        shares=np.empty(_MOST_LEVELS, np.int64),
+    )
+    for start in range(0, len(levels), _BATCH):
+        _code_points(coder, model, graph, levels, counts, start, min(start + _BATCH, len(levels)))
         check_supply(coder)
     return levels

@@ -5,79 +5,160 @@
 # %% ../../nbs/library/mesh/positions.ipynb #89f57371
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
-from ..entropy._density import _BUMP_AREA, _LEVELS, _REACH, _STAMP, _stamp
-from ..entropy._logistic import _LOG, squash
-from ..entropy._range_coder import Coder, check_supply, code_bit, code_uniform
+from inpaint_lit.entropy._density import (
+    BUMP,
+    BUMP_TOTAL,
+    COUNT_CLASS,
+    COUNT_CLASSES,
+    DISC_1,
+    DISC_2,
+    DISC_3,
+    DISC_4,
+    DISC_6,
+    DISC_8,
+    DISC_12,
+    FIRST_STRIP,
+    LAYERS,
+    REACH,
+    Counters,
+    new_counters,
+    stamp_point,
+)
+from ..entropy._logistic import LOG_TABLE, LOG_TABLE_SIZE, squash
+from inpaint_lit.entropy._range_coder import (
+    CERTAIN,
+    PROBABILITY_BITS,
+    Coder,
+    check_supply,
+    code_bit,
+    code_uniform,
+)
 
 # %% auto #0
 __all__ = ['code_sites']
 
 # %% ../../nbs/library/mesh/positions.ipynb #b5059b2a
-_RATE = 5  # in 256ths of a bit for each surprise
+_TABLES = 6
+
+# The rows of each table, fixed by the file format. Larger counts share the last row.
+_PARITY_ROWS = 4
+_STRIP_ROWS = 8
+_DISC_1_ROWS = 3
+_DISC_2_ROWS = 4
+_DISC_3_ROWS = 5
+_BORDER_ROWS = 2
+
+# The first row of each table.
+_PARITY_TABLE = 0
+_STRIP_TABLE = _PARITY_TABLE + _PARITY_ROWS
+_DISC_1_TABLE = _STRIP_TABLE + _STRIP_ROWS
+_DISC_2_TABLE = _DISC_1_TABLE + _DISC_1_ROWS
+_DISC_3_TABLE = _DISC_2_TABLE + _DISC_2_ROWS
+_BORDER_TABLE = _DISC_3_TABLE + _DISC_3_ROWS
+_ROWS = _BORDER_TABLE + _BORDER_ROWS
+
+_EXTRA_BITS = 16  # a score has this many more fractional bits than a stretch
+_RATE = 5  # an error of 1 moves each entry by this many 256ths of a bit; chosen by trial
+
+
+class _SiteModel(NamedTuple):
+    """The state of the coder."""
+
+    counters: Counters
+    first_scores: Array  # the log-odds before any correction, by the bump's counter
+    corrections: Array  # (_ROWS * COUNT_CLASSES,): the six tables
+    entries: Array  # room for the present site's entry in each table
 
 # %% ../../nbs/library/mesh/positions.ipynb #952d1cd3
 @inner_kernel
-def _code_rows(
-    coder: Coder,
-    sites: Array,
-    stamp: Array,
-    counters: Array,
-    odds: Array,
-    tables: Array,
-    slots: Array,
-    top: int,
-    bottom: int,
-) -> None:
+def _code_rows(coder: Coder, sites: Mask, model: _SiteModel, top: int, bottom: int) -> None:
+    """Code some rows of `sites` in place."""
+    height, width = sites.shape
+    ring = model.counters.ring
+    corrections = model.corrections
+    entries = model.entries
     for y in range(top, bottom):
-        row = counters[y % len(stamp)]
-        for x in range(sites.shape[1]):
-            near, strongest = row[16 * (x + _REACH) :], 0
-            for strip in range(8, 16):
-                strongest = max(strongest, int(near[strip]))
-            wide = _LEVELS[near[7]]
-            slots[0] = 4 * wide + (y & 1) + 2 * (x & 1)
-            slots[1] = 64 + 16 * min(strongest, 7) + wide
-            slots[2] = 192 + 16 * min(int(near[1]), 2) + wide
-            slots[3] = 240 + 16 * min(int(near[2]), 3) + _LEVELS[near[4]]
-            slots[4] = 304 + 16 * min(int(near[3]), 4) + _LEVELS[near[6]]
-            slots[5] = (
-                384
-                + 16 * (y == 0 or y == len(sites) - 1 or x == 0 or x == sites.shape[1] - 1)
-                + _LEVELS[near[5]]
-            )
-            score = odds[near[0]]
-            for i in range(6):
-                score += tables[np.uint64(slots[i])]
-            p = squash(score >> 16)
+        row = ring[y % len(ring)]
+        for x in range(width):
+            near = row[LAYERS * (x + REACH) :]
+            within_12 = COUNT_CLASS[near[DISC_12]]
+            fullest = 0  # the most points in any strip
+            for strip in range(FIRST_STRIP, LAYERS):
+                fullest = max(fullest, int(near[strip]))
+
+            # Are the site's row and column even or odd?
+            answer = (y & 1) + 2 * (x & 1)
+            entries[0] = (_PARITY_TABLE + answer) * COUNT_CLASSES + within_12
+            # Does a line of points lead here?
+            answer = min(fullest, _STRIP_ROWS - 1)
+            entries[1] = (_STRIP_TABLE + answer) * COUNT_CLASSES + within_12
+            # How many points are very near, for the density around? Asked at three radii.
+            answer = min(int(near[DISC_1]), _DISC_1_ROWS - 1)
+            entries[2] = (_DISC_1_TABLE + answer) * COUNT_CLASSES + within_12
+            answer = min(int(near[DISC_2]), _DISC_2_ROWS - 1)
+            entries[3] = (_DISC_2_TABLE + answer) * COUNT_CLASSES + COUNT_CLASS[near[DISC_4]]
+            answer = min(int(near[DISC_3]), _DISC_3_ROWS - 1)
+            entries[4] = (_DISC_3_TABLE + answer) * COUNT_CLASSES + COUNT_CLASS[near[DISC_8]]
+            # Is the site on the border?
+            answer = 1 if y == 0 or y == height - 1 or x == 0 or x == width - 1 else 0
+            entries[5] = (_BORDER_TABLE + answer) * COUNT_CLASSES + COUNT_CLASS[near[DISC_6]]
+
+            # Add the corrections, and code the site.
+            score = model.first_scores[near[BUMP]]
+            for i in range(_TABLES):
+                score += corrections[entries[i]]
+            p = squash(score >> _EXTRA_BITS)
             bit = code_bit(coder, p, 1 if sites[y, x] else 0)
-            step = ((bit << 24) - p) * _RATE >> 8
-            for i in range(6):
-                tables[np.uint64(slots[i])] += step
+
+            # Learn, and count the point.
+            error = bit * CERTAIN - p
+            step = (error * _RATE) >> (PROBABILITY_BITS - _EXTRA_BITS)
+            for i in range(_TABLES):
+                corrections[entries[i]] += step
             if bit:
                 sites[y, x] = True
-                _stamp(counters, stamp, y, x)
-        for i in range(len(row)):
+                stamp_point(model.counters, y, x)
+        for i in range(len(row)):  # the ring uses this row again
             row[i] = 0
 
 # %% ../../nbs/library/mesh/positions.ipynb #36893c3d
+_DENSITY_STEPS = 256  # the overall density is stored as one of this many equal intervals
+_OVERALL_WEIGHT = 512  # of the overall density, against BUMP_TOTAL for the bump; chosen by trial
+_BAND_SITES = 2**20  # sites to code between two checks of the supply
+
+
+def _first_scores(density_step: int) -> Array:
+    """The log-odds of the local density, for each value of the bump's counter."""
+    one = LOG_TABLE_SIZE  # the scale of these densities, so that the table has their logarithms
+    interval = one // _DENSITY_STEPS
+    overall = density_step * interval + interval // 2
+    bump = np.arange(BUMP_TOTAL + 1)
+    local = (one * bump + _OVERALL_WEIGHT * overall) // (BUMP_TOTAL + _OVERALL_WEIGHT)
+    local = local.clip(1, one - 1)
+    stretches: Array = LOG_TABLE[local] - LOG_TABLE[one - local]
+    return stretches.astype(np.int64) << _EXTRA_BITS
+
+
 def code_sites(coder: Coder, sites: Mask) -> Mask:
     """Code a lattice mask in place."""
-    width, prior = sites.shape[1], 512
-    overall = code_uniform(coder, 256, min(256 * int(np.count_nonzero(sites)) // sites.size, 255))
-    base = (4096 * np.arange(_BUMP_AREA + 1) + prior * (16 * overall + 8)) // (_BUMP_AREA + prior)
-    odds = (_LOG[base.clip(1, 4095)] - _LOG[4096 - base.clip(1, 4095)]).astype(np.int64) << 16
-    counters = np.zeros((_REACH + 1, 16 * (width + 2 * _REACH)), np.int16)
-    state, rows = (
-        (counters, odds, np.zeros(416, np.int64), np.zeros(6, np.int64)),
-        2**20 // width + 1,
+    height, width = sites.shape
+    points = int(np.count_nonzero(sites))
+    density_step = min(_DENSITY_STEPS * points // sites.size, _DENSITY_STEPS - 1)
+    density_step = code_uniform(coder, _DENSITY_STEPS, density_step)
+    model = _SiteModel(
+        counters=new_counters(width),
+        first_scores=_first_scores(density_step),
+        corrections=np.zeros(_ROWS * COUNT_CLASSES, np.int64),
+        entries=np.zeros(_TABLES, np.uint64),  # unsigned: no test for a negative index
     )
-    for top in range(0, len(sites), rows):
-        _code_rows(
-            coder, sites, _STAMP.reshape(_REACH + 1, -1), *state, top, min(top + rows, len(sites))
-        )
+    band = _BAND_SITES // width + 1
+    for top in range(0, height, band):
+        _code_rows(coder, sites, model, top, min(top + band, height))
         check_supply(coder)
     return sites
