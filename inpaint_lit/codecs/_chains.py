@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
-from ..entropy._values import Predictor
+from ..entropy._prediction import Predictor
 from ..tonal._cgnr import InpaintingMatrix
 
 # %% auto #0

@@ -16,9 +16,10 @@ from ._layers import LayerCodec, read_quantiser
 from ._search import Design, Draft, Search, Settings, land, swatches, tune
 from ..core._arrays import Array
 from ..core.errors import FormatError
+from ..entropy._level_coder import code_levels
 from ..entropy._mask_coders import code_mask
+from ..entropy._prediction import predictor
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
-from ..entropy._values import code_levels, predictor
 from ..spatial._densification import delaunay_mask
 from ..spatial._diffusion_exchange import diffusion_exchange
 from ..spatial._target import Target

@@ -15,9 +15,9 @@ from ._layers import LayerCodec, read_quantiser
 from ._search import Draft, Settings
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
+from ..entropy._level_coder import code_levels
 from ..entropy._mask_coders import code_mask
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
-from ..entropy._values import code_levels
 from ..spatial._selection import largest, mask_of
 
 # %% auto #0

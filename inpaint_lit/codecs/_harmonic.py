@@ -14,13 +14,13 @@ from ._search import Draft, Search, Settings
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
-from inpaint_lit.entropy._values import (
+from inpaint_lit.entropy._cost_table import (
     CostTable,
-    Predictor,
     bits_around,
     new_cost_table,
     update_cost_table,
 )
+from ..entropy._prediction import Predictor
 from ..operators._layout import merge, split
 from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
 

@@ -13,7 +13,8 @@ import numpy as np
 from ._container import Reader
 from ._search import Draft, Search, Settings, land, tune
 from ..core._arrays import Array
-from ..entropy._values import Predictor, new_cost_table
+from ..entropy._cost_table import new_cost_table
+from ..entropy._prediction import Predictor
 from ..operators._anisotropic import forms, slope_matrix, slopes_of
 from ..operators._shepard import Windows, accumulate, quotient, shape_windows
 from ..tonal._anisotropic_fit import AnisotropicFit

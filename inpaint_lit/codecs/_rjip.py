@@ -24,9 +24,11 @@ from ._search import Draft, Settings
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, kernel
 from ..core.errors import FormatError
+from ..entropy._cost_table import new_cost_table
+from ..entropy._level_coder import code_levels
 from ..entropy._logistic import halvings
+from ..entropy._prediction import Predictor, predict, predictor
 from ..entropy._range_coder import run_decoder, run_encoder
-from ..entropy._values import Predictor, code_levels, new_cost_table, predict, predictor
 from ..entropy.fse import fse_decode, fse_encode
 from ..operators._shepard import NARROWEST, Windows, round_windows
 from ..tonal._separable import Filter, GridFit, axis_filter, expand

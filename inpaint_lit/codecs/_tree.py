@@ -26,6 +26,8 @@ from ._search import Draft, Search, Settings, tune
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
+from ..entropy._level_coder import code_levels
+from ..entropy._prediction import predictor
 from inpaint_lit.entropy._range_coder import (
     CERTAIN,
     Coder,
@@ -34,7 +36,6 @@ from inpaint_lit.entropy._range_coder import (
     run_decoder,
     run_encoder,
 )
-from ..entropy._values import code_levels, predictor
 from ..operators._shepard import mask_windows
 
 # %% auto #0

@@ -12,7 +12,7 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, summing_kernel
 from ..core._progress import progress
-from ..entropy._values import CostTable, bits_around, update_cost_table
+from ..entropy._cost_table import CostTable, bits_around, update_cost_table
 from ..operators._anisotropic import form, forms, slopes_of
 from inpaint_lit.operators._shepard import (
     BOX,

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, summing_kernel
-from inpaint_lit.entropy._values import (
+from inpaint_lit.entropy._cost_table import (
     CostTable,
     bits_around,
     new_cost_table,
-    predictor,
     update_cost_table,
 )
+from ..entropy._prediction import predictor
 from ..operators._shepard import Windows, accumulate, mask_windows, quotient
 from .quantisation import Quantiser
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
-from ..entropy._values import CostTable, update_cost_table
+from ..entropy._cost_table import CostTable, update_cost_table
 from ._closed_form import set_best_level
 from .quantisation import Quantiser
 
