@@ -11,15 +11,22 @@ from scipy.sparse.linalg import spsolve
 
 import inpaint_lit as il
 from inpaint_lit.operators._solvers import SOLVERS
+from inpaint_lit.operators.laplace import apply_laplacian
+from inpaint_lit.operators.oras import oras_step
+
+
+def graph_laplacian(shape):
+    """L, built from the list of pairs of neighbours."""
+    index = np.arange(np.prod(shape)).reshape(shape)
+    one = np.append(index[:, :-1], index[:-1])
+    other = np.append(index[:, 1:], index[1:])
+    edges = sparse.coo_matrix((np.ones(len(one)), (one, other)), (index.size, index.size))
+    return sparse.csgraph.laplacian(edges + edges.T)
 
 
 def reference(image, known):
-    index = np.arange(known.size).reshape(known.shape)
-    one = np.append(index[:, :-1], index[:-1])
-    other = np.append(index[:, 1:], index[1:])
-    edges = sparse.coo_matrix((np.ones(len(one)), (one, other)), (known.size,) * 2)
-    L, c = sparse.csgraph.laplacian(edges + edges.T), known.ravel() * 1.0
-    system = sparse.diags(c) + sparse.diags(1 - c) @ L
+    c = known.ravel().astype(float)
+    system = sparse.diags(c) + sparse.diags(1 - c) @ graph_laplacian(known.shape)
     return spsolve(system.tocsc(), c * image.ravel()).reshape(known.shape)
 
 
@@ -80,3 +87,55 @@ def test_threads_do_not_change_a_result(monkeypatch):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
         results.add(work())
     assert len(results) == 1
+
+
+@pytest.mark.parametrize("shape", [(1, 9), (9, 1), (12, 17)])
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32, ">f8"])
+def test_apply_laplacian_is_the_product_with_the_matrix(shape, dtype):
+    rng = np.random.default_rng(0)
+    u = np.asfortranarray(rng.integers(0, 256, shape).astype(dtype))
+    known = rng.random(shape) < 0.3
+    product = graph_laplacian(shape) @ u.ravel().astype(float)
+    expected = np.where(known, 0, product.reshape(shape))
+    assert np.array_equal(apply_laplacian(u, known=known), expected)
+
+
+def test_oras_steps_reach_the_solution_and_leave_their_input_alone():
+    image, known, exact = case("5 %", (70, 90))
+    start = (image * known).astype(np.float32)
+    u = start
+    for _ in range(12):
+        u = oras_step(u, known=known)
+    assert il.mse(u, exact) ** 0.5 < 0.01
+    assert np.array_equal(u[known], image[known])
+    assert np.array_equal(start, image * known)
+
+
+def test_one_oras_block_is_a_whole_solve():
+    image, known, exact = case("5 %", (30, 41))
+    u = oras_step(image * known, known=known, block=48, overlap=0, reduction=1e-12)
+    assert np.allclose(u, exact, atol=0.01)
+
+
+@pytest.mark.parametrize("function", [apply_laplacian, oras_step])
+@pytest.mark.parametrize(
+    ("u", "known", "message"),
+    [
+        (np.ones((8, 8, 3)), np.eye(8), "one channel"),
+        (np.full((8, 8), np.nan), np.eye(8), "NaN"),
+        (np.ones((8, 8)), np.eye(7), "shape"),
+        (np.ones((8, 8)), np.zeros((8, 8)), "no known pixel"),
+    ],
+)
+def test_single_steps_refuse_bad_arrays(function, u, known, message):
+    with pytest.raises(il.InputError, match=message):
+        function(u, known=known)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("block", 3), ("overlap", -1), ("overlap", 17), ("robin", 0), ("reduction", 2)],
+)
+def test_oras_step_refuses_bad_options(name, value):
+    with pytest.raises(il.InputError, match=name):
+        oras_step(np.ones((8, 8)), known=np.eye(8), **{name: value})

@@ -5,6 +5,8 @@
 # %% ../../nbs/library/operators/layout.ipynb #1b36d179
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array, Mask
@@ -12,34 +14,56 @@ from ..core._kernels import in_bands, kernel
 from ._problem import Problem
 
 # %% auto #0
-__all__ = ['zero_grid', 'split', 'merge', 'positions', 'load', 'store', 'split_mask', 'into_diagonal', 'pool']
+__all__ = ['EVEN', 'ODD', 'FRAME', 'zero_grid', 'zero_row', 'split', 'merge', 'positions', 'load', 'store', 'split_mask',
+           'into_diagonal', 'pool']
 
 # %% ../../nbs/library/operators/layout.ipynb #20d7b348
-def zero_grid(height: int, width: int, *leading: int) -> Array:
-    """A split grid of zeros, or a stack of them."""
-    return np.zeros((*leading, height + 2, 2, (width + 1) // 2 + 2), np.float32)
+EVEN, ODD = 0, 1  # the halves of a row
+FRAME = 2  # what the frame adds to the height, and to the length of a half
+
+
+def _half_length(width: int) -> int:
+    """The length of half a row, with its frame."""
+    return (width + 1) // 2 + FRAME
+
+
+def zero_grid(height: int, width: int, count: int | None = None) -> Array:
+    """A split grid of zeros, or a stack of `count` of them."""
+    shape = height + FRAME, 2, _half_length(width)
+    if count is None:
+        return np.zeros(shape, np.float32)
+    return np.zeros((count, *shape), np.float32)
+
+
+def zero_row(width: int) -> Array:
+    """A single split row of zeros, which stands for a right-hand side that is all zero."""
+    return np.zeros((1, 2, _half_length(width)), np.float32)
 
 
 def split(plane: Array) -> Array:
     """An (H, W) array as a split grid."""
     height, width = plane.shape
     grid = zero_grid(height, width)
-    grid[1:-1, 0, 1:-1], grid[1:-1, 1, 1 : width // 2 + 1] = plane[:, ::2], plane[:, 1::2]
+    grid[1:-1, EVEN, 1:-1] = plane[:, 0::2]
+    grid[1:-1, ODD, 1 : width // 2 + 1] = plane[:, 1::2]
     return grid
 
 
 def merge(grid: Array, width: int, dtype: type = np.float32) -> Array:
     """A split grid as an (H, W) array."""
-    plane: Array = np.empty((len(grid) - 2, width), dtype)
-    plane[:, ::2], plane[:, 1::2] = grid[1:-1, 0, 1:-1], grid[1:-1, 1, 1 : width // 2 + 1]
+    plane: Array = np.empty((len(grid) - FRAME, width), dtype)
+    plane[:, 0::2] = grid[1:-1, EVEN, 1:-1]
+    plane[:, 1::2] = grid[1:-1, ODD, 1 : width // 2 + 1]
     return plane
 
 
 def positions(known: Mask) -> Array:
     """Where the known pixels lie in a flattened split grid, in reading order."""
-    y, x = np.divmod(np.flatnonzero(known), known.shape[1])
-    found: Array = (2 * (y + 1) + (x & 1)) * ((known.shape[1] + 1) // 2 + 2) + (x >> 1) + 1
-    return found
+    width = known.shape[1]
+    y, x = np.divmod(np.flatnonzero(known), width)
+    halves_before = 2 * (y + 1) + (x & 1)
+    flat: Array = halves_before * _half_length(width) + (x >> 1) + 1
+    return flat
 
 # %% ../../nbs/library/operators/layout.ipynb #bc71a12e
 @kernel
@@ -49,105 +73,151 @@ def _load_rows(
     for y in range(start, stop):
         for x in range(known.shape[1]):
             if known[y, x]:
+                half = x & 1
+                slot = (x >> 1) + 1
                 for c in range(len(grids)):
-                    grids[c, y + 1, x & 1, (x >> 1) + 1] = (float(pixels[y, x, c]) - middle) / level
+                    grids[c, y + 1, half, slot] = (float(pixels[y, x, c]) - middle) / level
 
 
 def load(problem: Problem) -> Array:
     """One split grid for each channel: the known values in grey levels, and zero elsewhere."""
-    height, width, count = problem.pixels.shape
-    grids = zero_grid(height, width, count)
-    arguments = problem.pixels, problem.known, problem.middle, problem.level, grids
-    in_bands(_load_rows, height, height * width, *arguments)
+    pixels = problem.pixels
+    known = problem.known
+    height, width, channel_count = pixels.shape
+    grids = zero_grid(height, width, channel_count)
+    in_bands(_load_rows, height, known.size, pixels, known, problem.middle, problem.level, grids)
     return grids
 
 # %% ../../nbs/library/operators/layout.ipynb #89a02005
+class _OutputScale(NamedTuple):
+    """The way back from grey levels to the caller's numbers."""
+
+    level: float
+    middle: float
+    low: float
+    high: float
+    rounding: float  # added before the value is cut to the output's dtype
+
+
 @kernel
 def _store_rows(
-    grids: Array, pixels: Array, known: Array, scale: Array, out: Array, start: int, stop: int
+    grids: Array,
+    pixels: Array,
+    known: Array,
+    scale: _OutputScale,
+    out: Array,
+    start: int,
+    stop: int,
 ) -> None:
-    level, middle, low, high, rounding = scale[0], scale[1], scale[2], scale[3], scale[4]
-    width, count = out.shape[1:]
-    lines = np.empty((count, width + 1), out.dtype)
+    level, middle, low, high, rounding = scale
+    width, channel_count = out.shape[1:]
+    lines = np.empty((channel_count, width + 1), out.dtype)  # + 1 for an odd width's spare slot
     for y in range(start, stop):
-        for c in range(count):
-            even, odd, line = grids[c, y + 1, 0, 1:], grids[c, y + 1, 1, 1:], lines[c]
+        # Scale and clip each channel's row, and interleave its halves.
+        for c in range(channel_count):
+            even = grids[c, y + 1, EVEN, 1:]
+            odd = grids[c, y + 1, ODD, 1:]
+            line = lines[c]
             for i in range(len(even) - 1):
                 line[2 * i] = min(max(even[i] * level + middle, low), high) + rounding
                 line[2 * i + 1] = min(max(odd[i] * level + middle, low), high) + rounding
-        target = out[y].reshape(-1)
-        if count == 3:  # a stride that the compiler knows can be vectorised
+
+        # Interleave the channels. RGB has its own loop: only a fixed stride is vectorised.
+        flat_row = out[y].reshape(-1)
+        if channel_count == 3:
             for x in range(width):
-                target[3 * x], target[3 * x + 1] = lines[0, x], lines[1, x]
-                target[3 * x + 2] = lines[2, x]
+                red, green, blue = lines[0, x], lines[1, x], lines[2, x]
+                flat_row[3 * x] = red
+                flat_row[3 * x + 1] = green
+                flat_row[3 * x + 2] = blue
         else:
-            for c in range(count):
+            for c in range(channel_count):
                 for x in range(width):
                     out[y, x, c] = lines[c, x]
+
+        # The known pixels are copied, so that they suffer no rounding.
         for x in range(width):
             if known[y, x]:
-                for c in range(count):
+                for c in range(channel_count):
                     out[y, x, c] = pixels[y, x, c]
 
 
 def store(problem: Problem, grids: Array) -> Array:
     """The inverse of `load`, with the known pixels copied exactly."""
-    out = np.empty(problem.pixels.shape, problem.pixels.dtype)
+    pixels = problem.pixels
+    known = problem.known
+    out = np.empty(pixels.shape, pixels.dtype)
     rounding = 0.5 if out.dtype.kind == "u" else 0.0
-    scale = np.array([problem.level, problem.middle, problem.low, problem.high, rounding])
-    arguments = grids, problem.pixels, problem.known, scale, out
-    in_bands(_store_rows, len(out), problem.known.size, *arguments)
+    scale = _OutputScale(problem.level, problem.middle, problem.low, problem.high, rounding)
+    in_bands(_store_rows, len(out), known.size, grids, pixels, known, scale, out)
     return out
 
 # %% ../../nbs/library/operators/layout.ipynb #1e177e14
 @kernel
-def _mark_rows(known: Array, marks: Array, start: int, stop: int) -> None:
+def _split_mask_rows(known: Array, marks: Array, start: int, stop: int) -> None:
+    width = known.shape[1]
     for y in range(start, stop):
-        row, even, odd = known[y], marks[y + 1, 0, 1:], marks[y + 1, 1, 1:]
-        for i in range(len(row) // 2):
+        row = known[y]
+        even = marks[y + 1, EVEN, 1:]
+        odd = marks[y + 1, ODD, 1:]
+        for i in range(width // 2):
             even[i], odd[i] = row[2 * i], row[2 * i + 1]
-        if len(row) % 2:
-            even[len(row) // 2] = row[-1]
+        if width % 2 == 1:
+            even[width // 2] = row[-1]
 
 
 def split_mask(known: Mask) -> Array:
-    """`split(known)`, faster."""
+    """`split(known)`, faster: 1 at the known pixels, and 0 elsewhere."""
     marks = zero_grid(*known.shape)
-    in_bands(_mark_rows, len(known), known.size, known.view(np.uint8), marks)
+    in_bands(_split_mask_rows, len(known), known.size, known.view(np.uint8), marks)
     return marks
 
 
 @kernel
 def _diagonal_rows(grid: Array, width: int, finest: bool, start: int, stop: int) -> None:
+    height = len(grid) - FRAME
     for y in range(start, stop):
-        degree = np.float32(2 + (y > 0) + (y < len(grid) - 3))
+        # Count the neighbours as if every pixel had one to its left and one to its right.
+        neighbours = np.float32(2 + (y > 0) + (y < height - 1))
         for half in range(2):
-            row = grid[y + 1, half, 1 : (width + 1 - half) // 2 + 1]
+            length = (width + 1 - half) // 2
+            row = grid[y + 1, half, 1 : length + 1]
             for i in range(len(row)):
-                row[i] = degree - degree * row[i] if finest else degree + row[i]
+                if finest:
+                    row[i] = neighbours - neighbours * row[i]  # 0 where the mark is 1
+                else:
+                    row[i] = neighbours + row[i]
+
+        # The two ends of the row have one fewer. A known pixel stays at 0.
         for x in (0, width - 1):
-            grid[y + 1, x & 1, (x >> 1) + 1] = max(grid[y + 1, x & 1, (x >> 1) + 1] - 1, 0)
+            half = x & 1
+            slot = (x >> 1) + 1
+            grid[y + 1, half, slot] = max(grid[y + 1, half, slot] - 1, 0)
 
 
-def into_diagonal(grid: Array, width: int, finest: bool) -> Array:
+def into_diagonal(grid: Array, width: int, finest: bool) -> None:
     """Turn the sinks of a coarse grid, or the marks of the finest, into its diagonal, in place."""
-    in_bands(_diagonal_rows, len(grid) - 2, grid.size, grid, width, finest)
-    return grid
+    in_bands(_diagonal_rows, len(grid) - FRAME, grid.size, grid, width, finest)
 
 # %% ../../nbs/library/operators/layout.ipynb #448b18b0
 @kernel
 def _pool_rows(fine: Array, coarse: Array, start: int, stop: int) -> None:
-    sums = np.zeros(fine.shape[2], np.float32)
+    sums = np.zeros(fine.shape[2], np.float32)  # one coarse row, not yet split
     for y in range(start, stop):
-        upper, lower = fine[2 * y + 1], fine[2 * y + 2]
+        upper = fine[2 * y + 1]
+        lower = fine[2 * y + 2]  # the frame, if the height is odd
         for i in range(len(sums) - 1):
-            sums[i] = (upper[0, i + 1] + upper[1, i + 1]) + (lower[0, i + 1] + lower[1, i + 1])
-        even, odd = coarse[y + 1, 0, 1:], coarse[y + 1, 1, 1:]
+            upper_pair = upper[EVEN, i + 1] + upper[ODD, i + 1]
+            lower_pair = lower[EVEN, i + 1] + lower[ODD, i + 1]
+            sums[i] = upper_pair + lower_pair
+
+        even = coarse[y + 1, EVEN, 1:]
+        odd = coarse[y + 1, ODD, 1:]
         for i in range(len(even) - 1):
             even[i], odd[i] = sums[2 * i], sums[2 * i + 1]
 
 
 def pool(fine: Array, coarse: Array) -> Array:
-    """Write the sums over the 2×2 blocks of `fine` into `coarse`."""
-    in_bands(_pool_rows, len(coarse) - 2, fine.size // 4, fine, coarse)
+    """Write the sums over the 2×2 blocks of `fine` into `coarse`, and return that."""
+    in_bands(_pool_rows, len(coarse) - FRAME, fine.size // 4, fine, coarse)
     return coarse

@@ -13,6 +13,7 @@ import numpy as np
 from ..core._arrays import Array, ImageLike, Mask
 from ..core._kernels import dot
 from ..core._progress import progress
+from ._laplace import apply_stencil, conjugate_gradients
 from inpaint_lit.operators._layout import (
     into_diagonal,
     load,
@@ -22,21 +23,32 @@ from inpaint_lit.operators._layout import (
     split_mask,
     store,
     zero_grid,
+    zero_row,
 )
-from ._problem import Problem, Report, Solution, limits
-from ._sweeps import NOTHING, fused_pass
-from .laplace import _apply, _conjugate_gradients
+from inpaint_lit.operators._problem import (
+    TOLERANCE,
+    Problem,
+    Report,
+    Solution,
+    StoppingRule,
+    stopping_rule,
+)
+from ._sweeps import NO_GRID, fused_pass
 
 # %% auto #0
-__all__ = ['Level', 'surviving_share', 'plane_and_residual', 'Multigrid', 'iterate_cycles', 'solve_problem', 'solve_multigrid']
+__all__ = ['MAX_PASSES', 'Level', 'surviving_share', 'plane_and_residual', 'Multigrid', 'iterate_cycles', 'solve_problem',
+           'solve_multigrid']
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #b6d78b94
-_RESISTANCE = 0.09
-_COARSEST = 16  # a grid with a side this short is solved directly
+_RESISTANCE = 0.09  # R, a little below the ring's ln 2 / 2π
+_COARSEST_SIDE = 16  # a grid with a side this short is solved directly
+_TINY = 1e-20  # keeps a cell without sinks from dividing by zero
 
 
 @dataclass
 class Level:
+    """One grid of the hierarchy, on which A u = b is solved."""
+
     height: int
     width: int
     diagonal: Array
@@ -45,91 +57,111 @@ class Level:
     b: Array
 
 
-def surviving_share(sinks: Array, first: bool) -> Array:
-    # A known pixel is an infinite sink, so the 1 vanishes on the first coarse grid.
-    return 1 / (_RESISTANCE * sinks + (1e-20 if first else 1))
+def surviving_share(summed_sinks: Array, from_mask: bool) -> Array:
+    """The factor 1 / (1 + R Σσ), which turns the sum Σσ of a cell's sinks into its own sink."""
+    if from_mask:
+        # The sum only counts known pixels. Each is an infinite sink, beside which the 1 vanishes.
+        return 1 / (_RESISTANCE * summed_sinks + _TINY)
+    return 1 / (_RESISTANCE * summed_sinks + 1)
 
 
 def _coarsen(known: Mask) -> list[Level]:
-    """The grids from finest to coarsest, as split grids. The finest has no arrays of its own."""
-    (height, width), sinks = known.shape, split_mask(known)
-    levels = [Level(height, width, sinks, NOTHING, NOTHING, zero_grid(-1, width))]
-    while min(height, width) > _COARSEST:
+    """The grids from finest to coarsest, in the split layout."""
+    height, width = known.shape
+    sinks = split_mask(known)
+    # The finest u is the caller's, and inpainting has a right-hand side of zero.
+    finest = Level(height, width, diagonal=sinks, share=NO_GRID, u=NO_GRID, b=zero_row(width))
+    levels = [finest]
+
+    while min(height, width) > _COARSEST_SIDE:
         height, width = (height + 1) // 2, (width + 1) // 2
         sinks = pool(sinks, zero_grid(height, width))
-        share = surviving_share(sinks, first=len(levels) == 1)
+        share = surviving_share(sinks, from_mask=len(levels) == 1)
         sinks *= share
-        levels.append(Level(height, width, sinks, share, *zero_grid(height, width, 2)))
+        u, b = zero_grid(height, width, count=2)
+        levels.append(Level(height, width, diagonal=sinks, share=share, u=u, b=b))
+
+    # So far each diagonal holds just the sinks, from which the next grid was made.
     for level in levels:
-        into_diagonal(level.diagonal, level.width, level is levels[0])
+        into_diagonal(level.diagonal, level.width, finest=level is finest)
     return levels
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #503e5ae6
+def plane_and_residual(
+    diagonal: Array, u: Array, b: Array, dtype: type = np.float64
+) -> tuple[Array, Array]:
+    """The split grid `u` as an ordinary image, and its residual. `diagonal` is not split."""
+    width = diagonal.shape[1]
+    plane = merge(u, width, dtype)
+    r = -apply_stencil(diagonal, plane)
+    if len(b) > 1:  # a single row stands for zero
+        r += merge(b, width) * (diagonal > 0)
+    return plane, r
+
+
+def _lower_bands(diagonal: Array) -> Array:
+    """A in SciPy's banded form: row k couples each pixel to the one k later in reading order."""
+    height, width = diagonal.shape
+    unknown = diagonal > 0
+    bands = np.zeros((width + 1, height, width))
+    bands[0] = np.where(unknown, diagonal, 1)  # a known pixel gets a row of the identity
+    bands[1, :, :-1] -= unknown[:, :-1] & unknown[:, 1:]  # the neighbour to the right
+    bands[width, :-1] -= unknown[:-1] & unknown[1:]  # the neighbour below
+    return bands.reshape(width + 1, -1)
+
+
 class _DirectSolver:
     """Banded Cholesky for a grid with one short side."""
 
     def __init__(self, level: Level) -> None:
         from scipy.linalg import cholesky_banded
 
-        self.diagonal, self.tall = merge(level.diagonal, level.width), level.height > level.width
-        diagonal = self.diagonal if self.tall else self.diagonal.T
-        free, side = diagonal > 0, diagonal.shape[1]
-        band = np.zeros((side + 1, *diagonal.shape))
-        band[0] = np.where(free, diagonal, 1)
-        band[1, :, :-1] -= free[:, :-1] & free[:, 1:]
-        band[side, :-1] -= free[:-1] & free[1:]
-        self.factor = cholesky_banded(band.reshape(side + 1, -1), lower=True), True
+        self.diagonal = merge(level.diagonal, level.width)
+        self.is_tall = level.height > level.width
+        bands = _lower_bands(self.upright(self.diagonal))
+        self.factor = cholesky_banded(bands, lower=True)
+
+    def upright(self, plane: Array) -> Array:
+        """Transpose a wide grid, or transpose it back: the band is as wide as a row is long."""
+        return plane if self.is_tall else plane.T
 
     def solve(self, u: Array, b: Array) -> None:
+        """Add its exact error to the split grid `u`."""
         from scipy.linalg import cho_solve_banded
 
         plane, r = plane_and_residual(self.diagonal, u, b)
-        r = r if self.tall else r.T
-        e = cho_solve_banded(self.factor, r.ravel(), check_finite=False).reshape(r.shape)
-        u[:] = split(plane + (e if self.tall else e.T))
-
-
-def plane_and_residual(
-    diagonal: Array, u: Array, b: Array, dtype: type = np.float64
-) -> tuple[Array, Array]:
-    """Split grids `u` and `b` as an ordinary image and its residual."""
-    plane = merge(u, diagonal.shape[1], dtype)
-    r = -_apply(diagonal, plane)
-    if len(b) > 1:
-        r += merge(b, diagonal.shape[1]) * (diagonal > 0)
-    return plane, r
+        r = self.upright(r)
+        is_lower = True
+        error = cho_solve_banded((self.factor, is_lower), r.ravel(), check_finite=False)
+        error = self.upright(error.reshape(r.shape))
+        u[:] = split(plane + error)
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #636be96f
+# Red–black sweeps in one pass over a grid, chosen by trial.
+_CYCLE_SWEEPS = 2  # before a coarse correction, and again after it
+_START_SWEEPS = 4  # on the way up to the first guess
+
+
 class Multigrid:
-    """The hierarchy of one mask. It can solve for any known values and any right-hand side."""
+    """The hierarchy of one mask. It can solve for any known values and any right-hand side.
+
+    A grid's `depth` is its index in `levels`, with 0 for the finest.
+    """
 
     def __init__(self, known: Mask) -> None:
         self.levels = _coarsen(known)
         self.direct = _DirectSolver(self.levels[-1])
         self.unknowns = max(known.size - int(np.count_nonzero(known)), 1)
 
-    def relax(
-        self, depth: int, u: Array, b: Array, correction: Array, sweeps: int, coarse_b: Array
-    ) -> float:
-        """Add a coarse correction, smooth, and restrict the residual; return its squared norm."""
-        return fused_pass(u, self.levels[depth].diagonal, b, correction, sweeps, coarse_b)
-
-    def solve_coarsest(self, u: Array, b: Array) -> None:
-        self.direct.solve(u, b)
-
-    def pool(self, fine: Array, coarse: Array) -> Array:
-        return pool(fine, coarse)
-
-    def accelerate(self, u: Array, b: Array, tolerance: float, max_iterations: int) -> Report:
-        return _accelerate(self, u, b, tolerance, max_iterations)
-
     def cycle(self, depth: int, u: Array, b: Array) -> Array:
-        """One V-cycle on `u`."""
+        """One V-cycle on `u`, in place."""
         if depth == len(self.levels) - 1:
             self.solve_coarsest(u, b)
-        else:
-            self.relax(depth, u, b, NOTHING, 2, self.levels[depth + 1].b)
-            self.relax(depth, u, b, self.correction(depth + 1), 2, NOTHING)
+            return u
+        coarse_b = self.levels[depth + 1].b
+        self.relax(depth, u, b, _CYCLE_SWEEPS, restrict_to=coarse_b)  # steps 1 and 2
+        correction = self.correction(depth + 1)  # step 3
+        self.relax(depth, u, b, _CYCLE_SWEEPS, correction=correction)  # steps 4 and 5
         return u
 
     def correction(self, depth: int) -> Array:
@@ -140,71 +172,125 @@ class Multigrid:
 
     def first_guess(self, values: Array) -> Array:
         """Inpaint coarse versions of `values`, from the coarsest grid up to the second finest."""
+        if len(self.levels) == 1:
+            return NO_GRID
+
+        # Down: each right-hand side is σ f, pooled like the sinks.
+        finer = values
         for level in self.levels[1:]:
-            values = np.multiply(self.pool(values, level.b), level.share, out=level.b)
-        guess = NOTHING
-        for depth in range(len(self.levels) - 1, 0, -1):
-            level = self.levels[depth]
+            self.pool(finer, level.b)
+            level.b *= level.share
             level.u.fill(0)
-            if depth == len(self.levels) - 1:
-                self.solve_coarsest(level.u, level.b)
-            else:
-                self.relax(depth, level.u, level.b, guess, 4, NOTHING)
+            finer = level.b
+
+        # Up: each solution is the guess for the next finer grid.
+        coarsest = self.levels[-1]
+        self.solve_coarsest(coarsest.u, coarsest.b)
+        guess = coarsest.u
+        for depth in reversed(range(1, len(self.levels) - 1)):
+            level = self.levels[depth]
+            self.relax(depth, level.u, level.b, _START_SWEEPS, correction=guess)
             guess = level.u
         return guess
 
+    # Only the methods below depend on the smoother and the layout. ORAS and the GPU replace them.
+
+    def relax(
+        self,
+        depth: int,
+        u: Array,
+        b: Array,
+        sweeps: int,
+        correction: Array = NO_GRID,
+        restrict_to: Array = NO_GRID,
+    ) -> float:
+        """Add a coarse correction, smooth, and restrict the residual; return its squared norm."""
+        return fused_pass(u, self.levels[depth].diagonal, b, correction, sweeps, restrict_to)
+
+    def solve_coarsest(self, u: Array, b: Array) -> None:
+        """Solve on the coarsest grid, in place."""
+        self.direct.solve(u, b)
+
+    def pool(self, fine: Array, coarse: Array) -> None:
+        """Write the sums over the 2×2 blocks of `fine` into `coarse`."""
+        pool(fine, coarse)
+
+    def finish_with_cg(self, u: Array, b: Array, stop: StoppingRule) -> Report:
+        """Go on with conjugate gradients in float64, with one V-cycle as the preconditioner."""
+        width = self.levels[0].width
+        diagonal = merge(self.levels[0].diagonal, width)
+
+        def precondition(r: Array) -> Array:
+            z = self.cycle(0, np.zeros_like(u), split(r))
+            return merge(z, width, np.float64)
+
+        plane, r = plane_and_residual(diagonal, u, b)
+        report = conjugate_gradients(diagonal, plane, r, stop, precondition)
+        u[:] = split(plane)
+        return report
+
 # %% ../../nbs/5_speed/01_multigrid.ipynb #41fa08c8
-_SWEEPS = 3  # on the finest grid, between two coarse corrections
-_TYPICAL_RATE, _POOR_RATE = 0.3, 0.6
+MAX_PASSES = 100  # a safety net; a handful is usual
+
+# These four were chosen by trial.
+_FINEST_SWEEPS = 3  # on the finest grid, between two coarse corrections
+_TYPICAL_RATE = 0.3  # ρ is never taken to be better than this
+_POOR_RATE = 0.6  # above this ρ, conjugate gradients takes over
+_ERROR_MARGIN = 1.5  # on the geometric series, since ρ is itself an estimate
+
+
+def _step_size(correction: Array, residual: float, unknowns: int) -> float:
+    """About how far the next pass will move u, as an RMS over the unknown pixels."""
+    smooth_part = math.sqrt(4 * dot(correction, correction) / unknowns)  # 4 pixels to a coarse one
+    jagged_part = residual / 4  # relaxing moves a pixel by its residual over its diagonal
+    return smooth_part + jagged_part
 
 
 def iterate_cycles(
-    grids: Multigrid, u: Array, b: Array | None, tolerance: float, max_iterations: int = 100
+    grids: Multigrid, u: Array, b: Array | None, tolerance: float, max_iterations: int = MAX_PASSES
 ) -> Report:
     """Solve in place. Without `b`, `u` holds known values only; with it, `u` is a first guess."""
-    correction = grids.first_guess(u) if b is None else NOTHING
-    b = grids.levels[0].b if b is None else b
+    if b is None:
+        b = grids.levels[0].b
+        correction = grids.first_guess(u)
+    else:
+        correction = NO_GRID
     if len(grids.levels) == 1:
         grids.solve_coarsest(u, b)
-        return [], True
+        return Report([], converged=True)
+
+    coarse_b = grids.levels[1].b
     residuals: list[float] = []
-    step = error = math.inf
+    previous_step = math.inf
+    error = math.inf  # the estimate of what is left once `correction` has been added
     while len(residuals) < max_iterations:
-        squares = grids.relax(0, u, b, correction, _SWEEPS, grids.levels[1].b)
-        residuals.append(math.sqrt(squares / grids.unknowns))
-        if error <= tolerance or squares == 0:
-            return residuals, True
+        # One pass over the finest grid ends a V-cycle and begins the next.
+        squared_norm = grids.relax(0, u, b, _FINEST_SWEEPS, correction, restrict_to=coarse_b)
+        residuals.append(math.sqrt(squared_norm / grids.unknowns))
+        if error <= tolerance or squared_norm == 0:
+            return Report(residuals, converged=True)
         correction = grids.correction(1)
-        size = math.sqrt(4 * dot(correction, correction) / grids.unknowns) + residuals[-1] / 4
-        rate, step = max(size / step, _TYPICAL_RATE), size
+
+        step = _step_size(correction, residuals[-1], grids.unknowns)
+        rate = max(step / previous_step, _TYPICAL_RATE)
         if rate > _POOR_RATE:
-            more, converged = grids.accelerate(u, b, tolerance, max_iterations - len(residuals))
-            return residuals + more, converged
-        error = 1.5 * step * rate / (1 - rate)  # a geometric series, with a margin
-    return residuals, False
-
-
-def _accelerate(
-    grids: Multigrid, u: Array, b: Array, tolerance: float, max_iterations: int
-) -> Report:
-    """Go on with conjugate gradients in float64, with one V-cycle as the preconditioner."""
-    width = grids.levels[0].width
-    diagonal = merge(grids.levels[0].diagonal, width)
-
-    def precondition(r: Array) -> Array:
-        return merge(grids.cycle(0, np.zeros_like(u), split(r)), width, np.float64)
-
-    plane, r = plane_and_residual(diagonal, u, b)
-    report = _conjugate_gradients(diagonal, plane, r, tolerance, max_iterations, precondition)
-    u[:] = split(plane)
-    return report
+            stop = StoppingRule(tolerance, max_iterations - len(residuals))
+            rest = grids.finish_with_cg(u, b, stop)
+            return Report(residuals + rest.residuals, rest.converged)
+        error = _ERROR_MARGIN * step * rate / (1 - rate)
+        previous_step = step
+    return Report(residuals, converged=False)
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #96967ca6
 def solve_problem(
     problem: Problem, grids: Multigrid, tolerance: float, max_iterations: int | None
 ) -> Solution:
-    stop, planes = limits(tolerance, max_iterations, default=100), load(problem)
-    reports = [iterate_cycles(grids, u, None, *stop) for u in progress(planes, "inpainting")]
+    """Inpaint every channel of `problem` on the hierarchy of its mask."""
+    stop = stopping_rule(tolerance, max_iterations, MAX_PASSES)
+    planes = load(problem)
+    reports = []
+    for u in progress(planes, "inpainting"):
+        reports.append(iterate_cycles(grids, u, None, stop.tolerance, stop.max_iterations))
     return problem.solution(store(problem, planes), reports)
 
 
@@ -212,7 +298,7 @@ def solve_multigrid(
     image: ImageLike,
     *,
     known: ImageLike,
-    tolerance: float = 0.05,
+    tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
 ) -> Solution:
     """Inpaint by multigrid, in a handful of passes at any size.
@@ -225,4 +311,5 @@ def solve_multigrid(
         The most passes for each channel, at least 1. None allows 100.
     """
     problem = Problem(image, known)
-    return solve_problem(problem, Multigrid(problem.known), tolerance, max_iterations)
+    grids = Multigrid(problem.known)
+    return solve_problem(problem, grids, tolerance, max_iterations)

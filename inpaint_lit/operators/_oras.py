@@ -5,61 +5,105 @@
 # %% ../../nbs/5_speed/02_oras.ipynb #e0d07515
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask, positive, whole_number
 from ..core._kernels import dot, in_bands, kernel, summing_kernel
+from ..core._masks import known_pixels
 from ..core.errors import InputError
+from ._laplace import apply_stencil, as_plane
 from ._layout import merge, split
 from ._multigrid import Multigrid, plane_and_residual, solve_problem
-from ._problem import Problem, Solution
-from ._sweeps import NOTHING
+from ._problem import TOLERANCE, Problem, Solution
+from ._sweeps import NO_GRID
+from .laplace import stencil_diagonal
 
 # %% auto #0
-__all__ = ['DIAGONAL', 'RESIDUAL', 'SOLUTION', 'partition_of_unity', 'local_cg', 'oras_iteration', 'solve_oras']
+__all__ = ['DIAGONAL', 'RESIDUAL', 'SOLUTION', 'WORK_ROWS', 'BLOCK_SIZE', 'OVERLAP', 'ROBIN', 'SMOOTHING_REDUCTION', 'Partition',
+           'block_starts', 'partition_of_unity', 'local_cg', 'OrasSettings', 'oras_iteration', 'oras_step',
+           'solve_oras']
 
 # %% ../../nbs/5_speed/02_oras.ipynb #86a52031
-def partition_of_unity(length: int, size: int, overlap: int) -> tuple[Array, Array]:
+class Partition(NamedTuple):
+    """Overlapping blocks along one axis. The last may hang over the image's border."""
+
+    starts: Array  # (blocks,)
+    weights: Array  # (blocks, size) float32
+
+
+def block_starts(length: int, size: int, overlap: int) -> range:
+    """Where the blocks along one axis begin. Each reaches further than the one before."""
+    return range(0, max(length - overlap, 1), size - overlap)
+
+
+def partition_of_unity(length: int, size: int, overlap: int) -> Partition:
     """The starts of overlapping blocks along one axis, and a row of weights for each."""
-    starts = np.arange(0, max(length - overlap, 1), size - overlap)
+    starts = np.array(block_starts(length, size, overlap))
     weights = np.ones((len(starts), size), np.float32)
-    ramp = (np.arange(overlap) + 0.5) / max(overlap, 1)
-    weights[1:, :overlap] = ramp
-    weights[:-1, size - overlap :] = 1 - ramp
-    return starts, weights
+    if overlap > 0:
+        ramp = (np.arange(overlap) + 0.5) / overlap
+        weights[1:, :overlap] = ramp  # every block but the first fades in
+        weights[:-1, -overlap:] = 1 - ramp  # every block but the last fades out
+    return Partition(starts, weights)
 
 # %% ../../nbs/5_speed/02_oras.ipynb #aac11787
-DIAGONAL, RESIDUAL, SOLUTION, _DIRECTION, _PRODUCT = range(5)  # the rows of a work array
-_ZERO = np.float32(0)
+# The rows of a work array. The caller of `local_cg` fills the first two, and reads the third.
+DIAGONAL, RESIDUAL, SOLUTION, _DIRECTION, _PRODUCT = range(5)
+WORK_ROWS = 5
+
+_LOCAL_CROSSINGS = 4  # a safety net: CG may take the steps to cross its block this many times
+_ZERO = np.float32(0)  # a Python 0 would turn the sums into float64
 
 
 @summing_kernel
 def local_cg(work: Array, height: int, stride: int, target: float) -> None:
-    """Solve a block until its squared residual is `target`. Pixel (y, x) is at (y+1)·stride + x."""
-    n, framed = height * stride, work[_DIRECTION]
-    centre, r, v = work[DIAGONAL, stride:], work[RESIDUAL, stride:], work[SOLUTION, stride:]
-    p, Ap = framed[stride:], work[_PRODUCT, stride:]
-    left, right, below = framed[stride - 1 :], framed[stride + 1 :], framed[2 * stride :]
-    squares = _ZERO
-    for i in range(stride):
-        framed[i] = p[n + i] = 0
-    for i in range(n):
-        p[i], v[i] = r[i], 0
-        squares += r[i] * r[i]
-    for _ in range(4 * (height + stride)):
-        if not squares > target:
+    """Solve one block by conjugate gradients, until its squared residual is at most `target`.
+
+    Pixel (y, x) has the index (y + 1) * stride + x in each row of `work`. The stride is the width
+    plus one: a spare column, with zero diagonal and residual, is the frame to the left and right.
+    """
+    # Index i of each slice belongs to the same pixel, so that the loops are vectorised.
+    count = height * stride
+    centre = work[DIAGONAL, stride:]
+    r = work[RESIDUAL, stride:]
+    v = work[SOLUTION, stride:]
+    Ap = work[_PRODUCT, stride:]
+    above = work[_DIRECTION]  # the direction p with its frame, and then shifted views of it
+    left = above[stride - 1 :]
+    p = above[stride:]
+    right = above[stride + 1 :]
+    below = above[2 * stride :]
+
+    for i in range(stride):  # the frame above and below the block
+        above[i] = 0
+        p[count + i] = 0
+    squared_norm = _ZERO
+    for i in range(count):
+        p[i] = r[i]
+        v[i] = 0
+        squared_norm += r[i] * r[i]
+
+    for _ in range(_LOCAL_CROSSINGS * (height + stride)):
+        if not squared_norm > target:  # written so, a NaN ends the loop too
             break
-        curvature, before, squares = _ZERO, squares, _ZERO
-        for i in range(n):
-            product = centre[i] * p[i] - (framed[i] + below[i] + left[i] + right[i])
+
+        curvature = _ZERO
+        for i in range(count):
+            product = centre[i] * p[i] - (above[i] + below[i] + left[i] + right[i])
             Ap[i] = product if centre[i] > 0 else _ZERO
-            curvature += p[i] * product
-        alpha = before / curvature
-        for i in range(n):
+            curvature += p[i] * product  # p is zero wherever the diagonal is
+        alpha = squared_norm / curvature
+
+        previous_norm = squared_norm
+        squared_norm = _ZERO
+        for i in range(count):
             r[i] -= alpha * Ap[i]
-            squares += r[i] * r[i]
-        beta = squares / before
-        for i in range(n):
+            squared_norm += r[i] * r[i]
+        beta = squared_norm / previous_norm
+
+        for i in range(count):
             v[i] += alpha * p[i]
             p[i] = r[i] + beta * p[i]
 
@@ -69,73 +113,184 @@ def _correct_blocks(
     diagonal: Array,
     u: Array,
     r: Array,
-    rows: tuple[Array, Array],
-    columns: tuple[Array, Array],
+    rows: Partition,
+    columns: Partition,
     robin: float,
     target: float,
     parity: int,
     start: int,
     stop: int,
 ) -> None:
-    size = rows[1].shape[1]
-    work = np.zeros((5, (size + 2) * (size + 1)), np.float32)
-    for i in range(2 * start + parity, min(2 * stop, len(rows[0])), 2):
-        for j, left in enumerate(columns[0]):
-            top = rows[0][i]
-            height, width = min(size, len(u) - top), min(size, u.shape[1] - left)
+    """Correct `u` in the even or the odd row of blocks, of each pair from `start` to `stop`."""
+    image_height, image_width = u.shape
+    size = rows.weights.shape[1]
+    work = np.zeros((WORK_ROWS, (size + 2) * (size + 1)), np.float32)  # a block and its frame
+
+    for i in range(2 * start + parity, min(2 * stop, len(rows.starts)), 2):
+        top = rows.starts[i]
+        height = min(size, image_height - top)
+        cut_above = top > 0
+        cut_below = top + height < image_height
+        for j, left in enumerate(columns.starts):
+            width = min(size, image_width - left)
+            cut_left = left > 0
+            cut_right = left + width < image_width
+            stride = width + 1
+
+            # Cut the block out. Each cut edge lowers the diagonal by 1 - α.
             for y in range(height):
-                at = (y + 1) * (width + 1)
-                cuts = (y == 0 and top > 0) + (y == height - 1 and top + height < len(u))
+                row_start = (y + 1) * stride
+                row_cuts = (y == 0 and cut_above) + (y == height - 1 and cut_below)
                 for x in range(width):
-                    side = (x == 0 and j > 0) + (x == width - 1 and j < len(columns[0]) - 1)
-                    centre = diagonal[top + y, left + x] - (1 - robin) * (cuts + side)
-                    work[DIAGONAL, at + x] = max(centre, 0)
-                    work[RESIDUAL, at + x] = r[top + y, left + x]
-                work[DIAGONAL, at + width] = work[RESIDUAL, at + width] = 0
-            local_cg(work, height, width + 1, target)
+                    column_cuts = (x == 0 and cut_left) + (x == width - 1 and cut_right)
+                    centre = diagonal[top + y, left + x] - (1 - robin) * (row_cuts + column_cuts)
+                    work[DIAGONAL, row_start + x] = max(centre, 0)  # a known pixel stays at 0
+                    work[RESIDUAL, row_start + x] = r[top + y, left + x]
+                work[DIAGONAL, row_start + width] = 0  # the spare column
+                work[RESIDUAL, row_start + width] = 0
+
+            local_cg(work, height, stride, target)
+
+            # Add its weighted solution back.
             for y in range(height):
-                v, row = work[SOLUTION, (y + 1) * (width + 1) :], u[top + y, left:]
+                v = work[SOLUTION, (y + 1) * stride :]
+                u_row = u[top + y, left:]
                 for x in range(width):
-                    row[x] += rows[1][i, y] * columns[1][j, x] * v[x]
+                    u_row[x] += rows.weights[i, y] * columns.weights[j, x] * v[x]
 
 # %% ../../nbs/5_speed/02_oras.ipynb #e878b36a
-def oras_iteration(
-    diagonal: Array, u: Array, r: Array, size: int, overlap: int, robin: float, fraction: float
-) -> None:
-    """One ORAS iteration on the float32 image `u`, whose residual is `r`."""
-    rows, columns = (partition_of_unity(length, size, overlap) for length in u.shape)
-    target = max(fraction * dot(r, r) / (len(rows[0]) * len(columns[0])), 1e-25)
+_SMALLEST_TARGET = 1e-25  # stops the local solves before their squares underflow in float32
+_PASSES_PER_SOLVE = 8  # tells `in_bands` that a block costs several passes over its pixels
+
+
+class OrasSettings(NamedTuple):
+    """The blocks of ORAS, and how well each is solved."""
+
+    size: int
+    overlap: int
+    robin: float  # α
+    reduction: float  # a block stops at this fraction of the blocks' mean squared residual
+
+
+def oras_iteration(diagonal: Array, u: Array, r: Array, settings: OrasSettings) -> None:
+    """One ORAS iteration, in place, on the float32 image `u`, whose residual is `r`."""
+    height, width = u.shape
+    rows = partition_of_unity(height, settings.size, settings.overlap)
+    columns = partition_of_unity(width, settings.size, settings.overlap)
+    block_count = len(rows.starts) * len(columns.starts)
+    target = max(settings.reduction * dot(r, r) / block_count, _SMALLEST_TARGET)
+
+    def correct(parity: int, start: int, stop: int) -> None:
+        _correct_blocks(diagonal, u, r, rows, columns, settings.robin, target, parity, start, stop)
+
+    pairs_of_rows = (len(rows.starts) + 1) // 2
     for parity in (0, 1):
-        arguments = diagonal, u, r, rows, columns, robin, target, parity
-        in_bands(_correct_blocks, (len(rows[0]) + 1) // 2, 8 * u.size, *arguments)
+        in_bands(correct, pairs_of_rows, _PASSES_PER_SOLVE * u.size, parity)
+
+# %% ../../nbs/5_speed/02_oras.ipynb #6b31adab
+BLOCK_SIZE = 32  # this and the overlap are the values reported for a GPU
+OVERLAP = 6
+ROBIN = 0.25  # chosen by trial; see the sweep below
+SMOOTHING_REDUCTION = 1e-3  # a rough local solve, chosen by trial
+
+_SMALLEST_BLOCK = 4
+
+
+def _checked_settings(block: int, overlap: int, robin: float, reduction: float) -> OrasSettings:
+    """A caller's options as settings."""
+    block = whole_number("block", block, _SMALLEST_BLOCK)
+    overlap = whole_number("overlap", overlap)
+    if 2 * overlap > block:  # rows of the same parity would overlap
+        raise InputError(f"overlap must be at most half of block={block}, not {overlap}")
+    robin = positive("robin", robin, 1)
+    reduction = positive("reduction", reduction, 1)
+    return OrasSettings(block, overlap, robin, reduction)
+
+
+def oras_step(
+    u: ImageLike,
+    *,
+    known: ImageLike,
+    block: int = BLOCK_SIZE,
+    overlap: int = OVERLAP,
+    robin: float = ROBIN,
+    reduction: float = SMOOTHING_REDUCTION,
+) -> Array:
+    """One iteration of ORAS on its own, without coarse grids.
+
+    Parameters
+    ----------
+    u : (H, W) array
+        One channel: the known values, and a finite guess at every other pixel.
+    known : (H, W) array
+        True where a pixel is known.
+    block : int
+        The side of a block in pixels, at least 4.
+    overlap : int
+        The pixels that neighbouring blocks share along an axis, from 0 to half of `block`.
+    robin : float
+        The condition at a block's border, in (0, 1]: 1 is Dirichlet, and near 0 is Neumann.
+    reduction : float
+        A block is solved until its squared residual is this fraction of the mean over all blocks;
+        in (0, 1].
+
+    Returns
+    -------
+    corrected : (H, W) float32 array
+        The next guess, on the scale of `u`.
+
+    Raises
+    ------
+    InputError
+        If `u` is not a finite (H, W) array, if the sizes differ, if no pixel is known, or if an
+        option is out of range.
+    """
+    settings = _checked_settings(block, overlap, robin, reduction)
+    corrected = as_plane(u).astype(np.float32)
+    diagonal = stencil_diagonal(known_pixels(corrected, known))
+    r = -apply_stencil(diagonal, corrected)
+    oras_iteration(diagonal, corrected, r, settings)
+    return corrected
 
 # %% ../../nbs/5_speed/02_oras.ipynb #ffd5c44b
 class _OrasMultigrid(Multigrid):
-    def __init__(self, known: Mask, size: int, overlap: int, robin: float) -> None:
+    """Multigrid that smooths by ORAS."""
+
+    def __init__(self, known: Mask, settings: OrasSettings) -> None:
         super().__init__(known)
-        self.settings = size, overlap, robin, 1e-3
+        self.settings = settings
         self.diagonals = [merge(level.diagonal, level.width) for level in self.levels]
 
     def relax(
-        self, depth: int, u: Array, b: Array, correction: Array, sweeps: int, coarse_b: Array
+        self,
+        depth: int,
+        u: Array,
+        b: Array,
+        sweeps: int,
+        correction: Array = NO_GRID,
+        restrict_to: Array = NO_GRID,
     ) -> float:
         """As in the base class, with one ORAS iteration in place of the sweeps."""
-        super().relax(depth, u, b, correction, 0, NOTHING)
-        plane, r = plane_and_residual(self.diagonals[depth], u, b, np.float32)
-        oras_iteration(self.diagonals[depth], plane, r, *self.settings)
+        super().relax(depth, u, b, sweeps=0, correction=correction)
+
+        # Blocks are cut from an ordinary image, not from a split grid.
+        diagonal = self.diagonals[depth]
+        plane, r = plane_and_residual(diagonal, u, b, np.float32)
+        oras_iteration(diagonal, plane, r, self.settings)
         u[:] = split(plane)
-        return super().relax(depth, u, b, NOTHING, 0, coarse_b)
+
+        return super().relax(depth, u, b, sweeps=0, restrict_to=restrict_to)
 
 
 def solve_oras(
     image: ImageLike,
     *,
     known: ImageLike,
-    tolerance: float = 0.05,
+    tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
-    block: int = 32,
-    overlap: int = 6,
-    robin: float = 0.25,
+    block: int = BLOCK_SIZE,
+    overlap: int = OVERLAP,
+    robin: float = ROBIN,
 ) -> Solution:
     """Inpaint by multigrid that smooths by solving overlapping blocks (ORAS).
 
@@ -152,9 +307,8 @@ def solve_oras(
     robin : float
         The condition at a block's border, in (0, 1]: 1 is Dirichlet, and near 0 is Neumann.
     """
-    block, overlap = whole_number("block", block, 4), whole_number("overlap", overlap, 1)
-    if 2 * overlap > block:
-        raise InputError(f"overlap must be at most half of block={block}, not {overlap}")
+    overlap = whole_number("overlap", overlap, 1)  # without any, the iteration can diverge
+    settings = _checked_settings(block, overlap, robin, SMOOTHING_REDUCTION)
     problem = Problem(image, known)
-    grids = _OrasMultigrid(problem.known, block, overlap, positive("robin", robin, 1))
+    grids = _OrasMultigrid(problem.known, settings)
     return solve_problem(problem, grids, tolerance, max_iterations)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import dataclass
-from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from inpaint_lit.core._arrays import (
     Array,
     Image,
     ImageLike,
+    Mask,
     as_image,
     cast,
     channels,
@@ -28,7 +29,45 @@ from ..core._masks import known_pixels, known_values
 from ..core.errors import ConvergenceWarning
 
 # %% auto #0
-__all__ = ['Report', 'Solution', 'Problem', 'limits']
+__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'Problem']
+
+# %% ../../nbs/library/operators/problem.ipynb #cf129c49
+TOLERANCE = 0.05  # RMS error in grey levels: far below the 0.29 that rounding to 8 bits adds
+
+
+class StoppingRule(NamedTuple):
+    """When an iterative solver stops."""
+
+    tolerance: float  # the estimated RMS error to reach, in grey levels
+    max_iterations: int
+
+
+def stopping_rule(tolerance: float, max_iterations: int | None, usual_limit: int) -> StoppingRule:
+    """Check a caller's options. A `max_iterations` of None stands for `usual_limit`."""
+    if max_iterations is None:
+        max_iterations = usual_limit
+    return StoppingRule(
+        tolerance=positive("tolerance", tolerance),
+        max_iterations=whole_number("max_iterations", max_iterations, 1),
+    )
+
+
+class Report(NamedTuple):
+    """How the solve of one channel went."""
+
+    residuals: list[float]  # RMS over the unknown pixels, after each iteration
+    converged: bool
+
+
+def _combined_residuals(reports: list[Report]) -> list[float]:
+    """The RMS over the channels. A channel that has finished keeps its last residual."""
+    histories = [report.residuals for report in reports if report.residuals]
+    iterations = max((len(history) for history in histories), default=0)
+    combined = []
+    for iteration in range(iterations):
+        residuals = [history[min(iteration, len(history) - 1)] for history in histories]
+        combined.append(math.hypot(*residuals) / len(residuals) ** 0.5)
+    return combined
 
 # %% ../../nbs/library/operators/problem.ipynb #ac0faa5d
 @dataclass(frozen=True, repr=False)
@@ -45,12 +84,9 @@ class Solution:
             f"{len(self.residuals)} iterations, converged={self.converged})"
         )
 
-
-Report = tuple[list[float], bool]  # one channel's residuals, and whether it converged
-
 # %% ../../nbs/library/operators/problem.ipynb #7b953492
 @inner_kernel
-def _known_range(pixels: Array, known: Array, start: int, stop: int) -> tuple[float, float]:
+def _range_of_rows(pixels: Array, known: Array, start: int, stop: int) -> tuple[float, float]:
     low, high = math.inf, -math.inf
     for y in range(start, stop):
         for x in range(known.shape[1]):
@@ -59,50 +95,65 @@ def _known_range(pixels: Array, known: Array, start: int, stop: int) -> tuple[fl
                     value = pixels[y, x, c]
                     if math.isnan(value):
                         return -math.inf, math.inf
-                    low, high = min(low, float(value)), max(high, float(value))
+                    low = min(low, float(value))
+                    high = max(high, float(value))
     return low, high
 
+
+def _known_range(pixels: Array, known: Mask) -> tuple[float, float]:
+    """The smallest and the largest known value. A NaN among them makes the range infinite."""
+    calls = [(pixels, known, start, stop) for start, stop in bands(len(known), known.size)]
+    lows, highs = zip(*run_all(_range_of_rows, calls), strict=True)
+    return min(lows), max(highs)
+
 # %% ../../nbs/library/operators/problem.ipynb #e4ed4fd5
+# Each dtype costs a compilation of the kernels, so rarer ones are converted to float64.
+_KERNEL_DTYPES = np.uint8, np.uint16, np.float32, np.float64
+
+
 class Problem:
-    """A checked inpainting problem."""
+    """A checked inpainting problem, and its scaling to grey levels."""
 
     def __init__(self, image: ImageLike, known: ImageLike) -> None:
         self.image = as_image(image)
         self.known = known_pixels(self.image, known)
         self.unknowns = self.known.size - int(np.count_nonzero(self.known))
-        usual = self.image.dtype in (np.uint8, np.uint16, np.float32, np.float64)
-        self.pixels = channels(self.image if usual else self.image.astype(np.float64))
-        parts = bands(len(self.known), self.known.size)
-        ends = np.array(run_all(_known_range, [(self.pixels, self.known, *part) for part in parts]))
-        self.low, self.high = float(ends[:, 0].min()), float(ends[:, 1].max())
+
+        self.pixels = channels(self.image)  # (H, W, C)
+        if self.pixels.dtype not in _KERNEL_DTYPES:
+            self.pixels = self.pixels.astype(np.float64)
+
+        self.low, self.high = _known_range(self.pixels, self.known)
         if math.isinf(self.low) or math.isinf(self.high):
-            known_values(self.image, self.known)  # raises, with a count
-        self.level = grey_level(np.array([self.low, self.high]))[1]
-        self.middle = self.low / 2 + self.high / 2
+            known_values(self.image, self.known)  # raises, with a count of the bad values
+
+        # A value v is (v - middle) / level in grey levels.
+        _, self.level = grey_level(np.array([self.low, self.high]))
+        self.middle = self.low / 2 + self.high / 2  # halved first, lest the sum overflow
 
     def planes(self) -> Array:
         """(C, H, W) float64: the known values in grey levels, and zero elsewhere."""
-        values = np.where(self.known, np.moveaxis(self.pixels, 2, 0), np.float64(self.middle))
+        planes = np.moveaxis(self.pixels, 2, 0)
+        values = np.where(self.known, planes, np.float64(self.middle))
         scaled: Array = (values - self.middle) / self.level
         return np.ascontiguousarray(scaled)
 
     def from_planes(self, planes: Array) -> Array:
         """The inverse of `planes`, with the known pixels copied exactly."""
-        values = np.clip(np.moveaxis(planes, 0, 2) * self.level + self.middle, self.low, self.high)
-        return np.where(self.known[..., None], self.pixels, cast(values, self.pixels.dtype))
+        values = np.moveaxis(planes, 0, 2) * self.level + self.middle
+        values = np.clip(values, self.low, self.high)
+        filled = cast(values, self.pixels.dtype)
+        return np.where(self.known[..., None], self.pixels, filled)
 
     def solution(self, pixels: Array, reports: list[Report]) -> Solution:
         """Wrap up (H, W, C) pixels, and warn if a channel did not converge."""
-        image = np.ascontiguousarray(cast(pixels, self.image.dtype)).reshape(self.image.shape)
+        image = cast(pixels, self.image.dtype)
+        image = np.ascontiguousarray(image).reshape(self.image.shape)
         if pixels.dtype != image.dtype:  # 64-bit integers do not survive a trip through floats
             image[self.known] = self.image[self.known]
-        histories = [history for history, _ in reports if history]
-        ends = np.array([history[-1] for history in histories])
-        steps = np.array(list(zip_longest(*histories)), float)
-        residuals = [
-            math.hypot(*np.where(np.isnan(step), ends, step)) / len(ends) ** 0.5 for step in steps
-        ]
-        converged = all(done for _, done in reports)
+
+        residuals = _combined_residuals(reports)
+        converged = all(report.converged for report in reports)
         if not converged:
             message = (
                 f"the solver stopped after {len(residuals)} iterations, short of its tolerance "
@@ -110,9 +161,3 @@ class Problem:
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         return Solution(image, residuals, converged)
-
-# %% ../../nbs/library/operators/problem.ipynb #b020a7d0
-def limits(tolerance: float, max_iterations: int | None, default: int) -> tuple[float, int]:
-    """The checked stopping rule of an iterative solver."""
-    count = default if max_iterations is None else max_iterations
-    return positive("tolerance", tolerance), whole_number("max_iterations", count, 1)

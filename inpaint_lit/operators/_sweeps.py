@@ -5,32 +5,52 @@
 # %% ../../nbs/library/operators/sweeps.ipynb #f50c1de8
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import bands, inner_kernel, run_all, summing_kernel
+from ._layout import EVEN, FRAME, ODD
 
 # %% auto #0
-__all__ = ['NOTHING', 'fused_pass']
+__all__ = ['NO_GRID', 'fused_pass']
 
 # %% ../../nbs/library/operators/sweeps.ipynb #6fb1d27a
-_OVER_RELAXATION = np.float32(1.3)
-_ZERO, _ONE = np.float32(0), np.float32(1)
+_OVER_RELAXATION = np.float32(1.3)  # chosen by trial; 1 is plain Gauss–Seidel
+
+# A Python number would turn the arithmetic into float64, with half as many lanes in a vector.
+_ZERO = np.float32(0)
+_ONE = np.float32(1)
 
 
 @inner_kernel
 def _relax_row(u: Array, diagonal: Array, b: Array, y: int, half: int) -> None:
-    above, own, below = u[y, half, 1:], u[y + 1, half, 1:], u[y + 2, half, 1:]
-    left, right = u[y + 1, 1 - half, half:], u[y + 1, 1 - half, half + 1 :]
-    centre, source = diagonal[y + 1, half, 1:], b[min(y + 1, len(b) - 1), half, 1:]
+    """Relax the even or the odd pixels of row `y`."""
+    # Index i of each slice belongs to the same pixel. Row y of the image is row y + 1 of a grid.
+    above = u[y, half, 1:]
+    own = u[y + 1, half, 1:]
+    below = u[y + 2, half, 1:]
+    left = u[y + 1, 1 - half, half:]
+    right = u[y + 1, 1 - half, half + 1 :]
+    centre = diagonal[y + 1, half, 1:]
+    source = b[min(y + 1, len(b) - 1), half, 1:]  # b may be a single row of zeros
+
     for i in range(len(own) - 1):
         total = source[i] + (above[i] + below[i]) + (left[i] + right[i])
+        relaxed = total / max(centre[i], _ONE)  # a known pixel must not divide by zero
         weight = _OVER_RELAXATION if centre[i] > 0 else _ZERO
-        own[i] += weight * (total / max(centre[i], _ONE) - own[i])
+        own[i] += weight * (relaxed - own[i])
 
 # %% ../../nbs/library/operators/sweeps.ipynb #c3eee7fc
+# The rows of a thread's scratch array.
+_COARSE_SUMS, _RESIDUALS, _COARSE_LINE = range(3)
+_SCRATCH_ROWS = 3
+
+
 @summing_kernel
 def _sum_of_squares(row: Array) -> float:
+    """A kernel of its own, because only this sum may be reordered, which vectorises it."""
     total = _ZERO
     for i in range(len(row)):
         total += row[i] * row[i]
@@ -41,79 +61,138 @@ def _sum_of_squares(row: Array) -> float:
 def _restrict_rows(
     u: Array, diagonal: Array, b: Array, top: int, coarse: Array, scratch: Array
 ) -> float:
-    n, squares = u.shape[2] - 2, 0.0
-    sums, r = scratch[0], scratch[1, :n]
+    """Sum the residual of rows `top` and `top + 1` into `coarse`; return its squared norm."""
+    height = len(u) - FRAME
+    length = u.shape[2] - FRAME
+    sums = scratch[_COARSE_SUMS]
+    r = scratch[_RESIDUALS, :length]
     for i in range(len(sums)):
         sums[i] = 0
-    for y in range(top, min(top + 2, len(u) - 2)):
+
+    # The four pixels under a coarse one have the same index i, in two rows and two halves.
+    squared_norm = 0.0
+    for y in range(top, min(top + 2, height)):
         for half in range(2):
-            above, own, below = u[y, half, 1:], u[y + 1, half, 1:], u[y + 2, half, 1:]
-            left, right = u[y + 1, 1 - half, half:], u[y + 1, 1 - half, half + 1 :]
-            centre, source = diagonal[y + 1, half, 1:], b[min(y + 1, len(b) - 1), half, 1:]
-            for i in range(n):
-                total = (above[i] + below[i]) + (left[i] + right[i])
-                residual = (total - centre[i] * own[i]) + source[i]
+            above = u[y, half, 1:]
+            own = u[y + 1, half, 1:]
+            below = u[y + 2, half, 1:]
+            left = u[y + 1, 1 - half, half:]
+            right = u[y + 1, 1 - half, half + 1 :]
+            centre = diagonal[y + 1, half, 1:]
+            source = b[min(y + 1, len(b) - 1), half, 1:]
+            for i in range(length):
+                neighbours = (above[i] + below[i]) + (left[i] + right[i])
+                residual = (neighbours - centre[i] * own[i]) + source[i]
                 r[i] = residual if centre[i] > 0 else _ZERO
                 sums[i] += r[i]
-            squares += _sum_of_squares(r)
-    even, odd = coarse[top // 2 + 1, 0, 1:], coarse[top // 2 + 1, 1, 1:]
+            squared_norm += _sum_of_squares(r)
+
+    # Split the coarse row.
+    even = coarse[top // 2 + 1, EVEN, 1:]
+    odd = coarse[top // 2 + 1, ODD, 1:]
     for i in range(len(even) - 1):
         even[i], odd[i] = sums[2 * i], sums[2 * i + 1]
-    return squares
+    return squared_norm
 
 # %% ../../nbs/library/operators/sweeps.ipynb #0edc4ee3
-_NEAR, _FAR = np.float32(0.75), np.float32(0.25)
+# A fine pixel is 1/4 of a coarse pixel away from the nearest coarse centre, and 3/4 from the next.
+_NEAR_WEIGHT = np.float32(0.75)
+_FAR_WEIGHT = np.float32(0.25)
 
 
 @inner_kernel
-def _correct_row(u: Array, diagonal: Array, y: int, coarse: Array, line: Array) -> None:
-    n, near = u.shape[2] - 2, y // 2 + 1
-    far = min(max(near + 2 * (y % 2) - 1, 1), len(coarse) - 2)
-    near_even, near_odd = coarse[near, 0, 1:], coarse[near, 1, 1:]
-    far_even, far_odd = coarse[far, 0, 1:], coarse[far, 1, 1:]
-    middle = line[1:]
+def _prolong_row(u: Array, diagonal: Array, y: int, coarse: Array, line: Array) -> None:
+    """Add the interpolated `coarse` to the unknown pixels of row `y`. `line` is scratch space."""
+    length = u.shape[2] - FRAME
+
+    # The two nearest rows of the coarse grid. At a border, the nearest one serves twice.
+    near_row = y // 2 + 1
+    far_row = near_row - 1 if y % 2 == 0 else near_row + 1
+    far_row = min(max(far_row, 1), len(coarse) - FRAME)
+
+    # Mix them into one line, which is not split, and repeat its two ends.
+    near_even = coarse[near_row, EVEN, 1:]
+    near_odd = coarse[near_row, ODD, 1:]
+    far_even = coarse[far_row, EVEN, 1:]
+    far_odd = coarse[far_row, ODD, 1:]
+    near = line[1:]
     for i in range(len(near_even) - 1):
-        middle[2 * i] = _NEAR * near_even[i] + _FAR * far_even[i]
-        middle[2 * i + 1] = _NEAR * near_odd[i] + _FAR * far_odd[i]
-    line[0], line[n + 1] = line[1], line[n]
+        near[2 * i] = _NEAR_WEIGHT * near_even[i] + _FAR_WEIGHT * far_even[i]
+        near[2 * i + 1] = _NEAR_WEIGHT * near_odd[i] + _FAR_WEIGHT * far_odd[i]
+    line[0] = line[1]
+    line[length + 1] = line[length]
+
+    # Mix along the line: even pixels with the value to the left, and odd ones to the right.
     for half in range(2):
-        own, centre, side = u[y + 1, half, 1:], diagonal[y + 1, half, 1:], line[2 * half :]
-        for i in range(n):
-            correction = _NEAR * middle[i] + _FAR * side[i]
+        own = u[y + 1, half, 1:]
+        centre = diagonal[y + 1, half, 1:]
+        far = line[2 * half :]
+        for i in range(length):
+            correction = _NEAR_WEIGHT * near[i] + _FAR_WEIGHT * far[i]
             own[i] += correction if centre[i] > 0 else _ZERO
 
 # %% ../../nbs/library/operators/sweeps.ipynb #c65e5820
+class _Region(NamedTuple):
+    """The rows of one thread. With each stage, `top` and `bottom` move down by their slopes."""
+
+    top: int
+    top_slope: int
+    bottom: int
+    bottom_slope: int
+
+
 @inner_kernel
 def _wavefront(
     u: Array,
     diagonal: Array,
     b: Array,
     correction: Array,
-    coarse_b: Array,
-    squares: Array,
     sweeps: int,
-    top: int,
-    top_slope: int,
-    bottom: int,
-    bottom_slope: int,
+    coarse_b: Array,
+    squared_norms: Array,
+    region: _Region,
     scratch: Array,
 ) -> None:
-    last = 2 * sweeps + 2
-    for front in range(top, bottom + 2 * last):
-        for lag in range(last + 1):
-            y = front - lag
-            if not top + top_slope * lag <= y < bottom + bottom_slope * lag:
+    """Roll down one region. Stage 0 prolongs, the next ones relax, and the last restricts."""
+    # Restriction takes two rows at once, so it follows the last half-sweep two rows behind.
+    half_sweeps = 2 * sweeps
+    last_stage = half_sweeps + 2
+
+    # The last stage lags `last_stage` rows behind the front, and may end as many below `bottom`.
+    for front in range(region.top, region.bottom + 2 * last_stage):
+        for stage in range(last_stage + 1):
+            y = front - stage
+            top = region.top + region.top_slope * stage
+            bottom = region.bottom + region.bottom_slope * stage
+            if not top <= y < bottom:
                 continue
-            if lag == 0:
-                if len(correction):
-                    _correct_row(u, diagonal, y, correction, scratch[2])
-            elif lag <= 2 * sweeps:
-                _relax_row(u, diagonal, b, y, (y + lag + 1) % 2)
-            elif lag == last and y % 2 == 0 and len(coarse_b):
-                squares[y // 2] = _restrict_rows(u, diagonal, b, y, coarse_b, scratch)
+
+            if stage == 0:
+                if len(correction) > 0:
+                    _prolong_row(u, diagonal, y, correction, scratch[_COARSE_LINE])
+            elif stage <= half_sweeps:
+                half = (y + stage + 1) % 2  # the colours swap with each row and each stage
+                _relax_row(u, diagonal, b, y, half)
+            elif stage == last_stage and y % 2 == 0 and len(coarse_b) > 0:
+                squared_norms[y // 2] = _restrict_rows(u, diagonal, b, y, coarse_b, scratch)
 
 # %% ../../nbs/library/operators/sweeps.ipynb #5ea37e86
-NOTHING = np.zeros((0, 2, 2), np.float32)
+NO_GRID = np.zeros((0, 2, 2), np.float32)  # in place of None, for which Numba would compile again
+
+
+def _regions(height: int, pixels: int, sweeps: int) -> tuple[list[_Region], list[_Region]]:
+    """A trapezoid for each thread, and the triangles at the seams between them."""
+    # A band loses a row at each end with every stage, and must outlast them all.
+    stages = 2 * sweeps + 3
+    trapezoids = []
+    triangles = []
+    for top, bottom in bands(height, pixels, least=2 * stages + 2):
+        top_slope = 1 if top > 0 else 0
+        bottom_slope = -1 if bottom < height else 0
+        trapezoids.append(_Region(top, top_slope, bottom, bottom_slope))
+        if top > 0:
+            triangles.append(_Region(top=top, top_slope=-1, bottom=top, bottom_slope=1))
+    return trapezoids, triangles
 
 
 def fused_pass(
@@ -121,14 +200,22 @@ def fused_pass(
 ) -> float:
     """Add `correction`, relax, and restrict the residual into `coarse_b`; return its squared norm.
 
-    All arrays are split. Either coarse one may be `NOTHING`, and a `b` of one row is all zero.
+    All arrays are split. Either coarse one may be `NO_GRID`, and `b` may be a `zero_row`.
     """
-    height = len(u) - 2
-    squares = np.zeros((height + 1) // 2)
-    shared = u, diagonal, b, correction, coarse_b, squares, sweeps
-    parts = bands(height, u.size, least=4 * sweeps + 8)
-    scratch = np.zeros((len(parts), 3, u.shape[2] + 2), np.float32)
-    trapezoids = [(top, int(top > 0), bottom, -int(bottom < height)) for top, bottom in parts]
-    for shapes in trapezoids, [(seam, -1, seam, 1) for seam, _ in parts[1:]]:
-        run_all(_wavefront, [(*shared, *shape, scratch[i]) for i, shape in enumerate(shapes)])
-    return float(squares.sum())
+    height = len(u) - FRAME
+    trapezoids, triangles = _regions(height, u.size, sweeps)
+    scratch = np.zeros((len(trapezoids), _SCRATCH_ROWS, u.shape[2] + 2), np.float32)
+    # One sum for each coarse row, so that the total does not depend on the bands.
+    squared_norms = np.zeros((height + 1) // 2)
+
+    def run_side_by_side(regions: list[_Region]) -> None:
+        calls = [
+            (u, diagonal, b, correction, sweeps, coarse_b, squared_norms, region, scratch[thread])
+            for thread, region in enumerate(regions)
+        ]
+        run_all(_wavefront, calls)
+
+    run_side_by_side(trapezoids)
+    if triangles:
+        run_side_by_side(triangles)
+    return float(squared_norms.sum())
