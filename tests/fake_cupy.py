@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,10 @@ FUNCTIONS = """abs arange ascontiguousarray bincount ceil clip concatenate count
     zeros_like""".split()  # noqa: SIM905
 METHODS = "all any astype copy fill max mean min ravel reshape sum take".split()  # noqa: SIM905
 TYPES = {"float": "f4", "int": "i4", "long long": "i8", "unsigned long long": "u8", "bool": "?"}
+FENCE = 4096  # bytes on either side of an array that a kernel is given
+FENCE_BYTE = 255  # reads as NaN or −1
+MAX_GRID_ROWS = 65535  # CUDA's limits on a launch
+MAX_THREADS = 1024
 settings = SimpleNamespace(backwards=False, downloads=0, uploads=0, launched=set())
 cuda = SimpleNamespace(
     runtime=SimpleNamespace(
@@ -36,7 +41,8 @@ def _unwrap(value):
 
 
 def _call(function, *arguments, **options):
-    result = function(*_unwrap(arguments), **{k: _unwrap(v) for k, v in options.items()})
+    options = {name: _unwrap(value) for name, value in options.items()}
+    result = function(*_unwrap(arguments), **options)
     return result if result is None else ndarray(np.asarray(result))  # CuPy has no scalars
 
 
@@ -89,8 +95,10 @@ for _name in ("len", "bool", "int", "float"):
 
 
 def asarray(array):
-    settings.uploads += not isinstance(array, ndarray)
-    return array if isinstance(array, ndarray) else ndarray(np.array(array))
+    if isinstance(array, ndarray):
+        return array
+    settings.uploads += 1
+    return ndarray(np.array(array))
 
 
 def __getattr__(name):
@@ -99,17 +107,35 @@ def __getattr__(name):
     return functools.partial(_call, getattr(np, name))
 
 
+class Parameter(NamedTuple):
+    """One parameter of a kernel."""
+
+    c_type: str  # of the number, or of the numbers pointed to
+    is_pointer: bool
+
+    def __str__(self):
+        return f"{self.c_type}*" if self.is_pointer else self.c_type
+
+
+def _parameters(source, name):
+    """The parameters of the kernel `name`, read from its declaration."""
+    declarations = re.search(rf"\b{name}\(([^)]*)\) {{", source)[1]
+    parameters = []
+    for declaration in declarations.split(","):
+        c_type, star = re.fullmatch(r"\s*(?:const )?([a-z ]+?)(\*?) \w+\s*", declaration).groups()
+        parameters.append(Parameter(c_type, is_pointer=star == "*"))
+    return parameters
+
+
 @functools.cache
 def _build(source, name):
-    """The kernel as a function of this process, and (C type, is a pointer) for its parameters."""
-    declared = re.search(rf"\b{name}\(([^)]*)\) {{", source)[1].split(",")
-    kinds = [
-        re.fullmatch(r"\s*(?:const )?([a-z ]+?)(\*?) \w+\s*", each).groups() for each in declared
-    ]
-    values = [f"*({kind}{star}*)a[{n}]" for n, (kind, star) in enumerate(kinds)]
-    barriers, call = int("__syncthreads" in source), f"{name}({', '.join(values)})"
-    entry = f"""extern "C" bool launch(const int* shape, void** a) {{
-        return run_grid(shape, {barriers}, [=] {{ {call}; }});
+    """The kernel as a function of this process, which takes the addresses of its arguments."""
+    parameters = _parameters(source, name)
+    arguments = [f"*({parameter}*)addresses[{n}]" for n, parameter in enumerate(parameters)]
+    call = f"{name}({', '.join(arguments)})"
+    has_barriers = int("__syncthreads" in source)
+    entry = f"""extern "C" bool launch(const int* shape, void** addresses) {{
+        return run_grid(shape, {has_barriers}, [=] {{ {call}; }});
     }}"""
     with tempfile.TemporaryDirectory() as folder:
         command = ["g++", "-O2", "-shared", "-fPIC", "-U_FORTIFY_SOURCE", "-o", f"{folder}/k.so"]
@@ -117,34 +143,58 @@ def _build(source, name):
         subprocess.run(command, input=source + "\n" + entry, text=True, check=True)
         function = ctypes.CDLL(f"{folder}/k.so").launch
     function.restype = ctypes.c_bool
-    return function, kinds
+    return function
+
+
+class _FencedCopy:
+    """An array's copy between two fences, so that a stray read or write shows."""
+
+    def __init__(self, array):
+        assert array.flags.c_contiguous, "CuPy ignores strides"
+        self.original = array._data
+        self.memory = np.full(self.original.nbytes + 2 * FENCE, FENCE_BYTE, np.uint8)
+        self.values = self.memory[FENCE:-FENCE].view(array.dtype)
+        self.values[:] = self.original.ravel()
+        self.address = self.memory.ctypes.data + FENCE
+
+    def copy_back(self):
+        for fence in (self.memory[:FENCE], self.memory[-FENCE:]):
+            assert fence.min() == FENCE_BYTE, "a write out of bounds"
+        self.original.reshape(-1)[:] = self.values
 
 
 class RawKernel:
     """Raises wherever CuPy would hand the kernel something that it misreads."""
 
     def __init__(self, code, name):
-        self.name, (self.function, self.kinds) = name, _build(code, name)
+        self.name = name
+        self.parameters = _parameters(code, name)
+        self.function = _build(code, name)
+
+    def _check_type(self, argument, parameter):
+        wanted = ndarray if parameter.is_pointer else np.generic  # a Python number has 64 bits
+        if not isinstance(argument, wanted) or argument.dtype != TYPES[parameter.c_type]:
+            found = getattr(argument, "dtype", type(argument))
+            raise TypeError(f"{self.name} wants {parameter}, not {found}")
 
     def __call__(self, grid, block, arguments):
-        assert min(*grid, *block) > 0 and grid[1] < 2**16 and block[0] * block[1] <= 1024
-        cells, guarded = [], []
-        for argument, (kind, star) in zip(arguments, self.kinds, strict=True):
-            wanted = ndarray if star else np.generic  # Python numbers would arrive as 64 bits
-            if not isinstance(argument, wanted) or argument.dtype != TYPES[kind]:
-                found = getattr(argument, "dtype", type(argument))
-                raise TypeError(f"{self.name} wants {kind}{star}, not {found}")
-            if star:
-                assert argument.flags.c_contiguous, "CuPy ignores strides"
-                # A copy between two fences: reading them gives NaN or −1, and writing is noticed.
-                fenced = np.full(argument._data.nbytes + 8192, 255, np.uint8)
-                fenced[4096:-4096].view(argument.dtype)[:] = argument._data.ravel()
-                guarded.append((argument._data, fenced))
-            cells.append(np.array(fenced.ctypes.data + 4096 if star else argument))
-        pointers = np.array([cell.ctypes.data for cell in cells])
+        assert min(*grid, *block) > 0
+        assert grid[1] <= MAX_GRID_ROWS
+        assert block[0] * block[1] <= MAX_THREADS
+
+        copies = []
+        values = []  # each argument as the kernel receives it: a number or an address
+        for argument, parameter in zip(arguments, self.parameters, strict=True):
+            self._check_type(argument, parameter)
+            if parameter.is_pointer:
+                copies.append(_FencedCopy(argument))
+                values.append(np.array(copies[-1].address))
+            else:
+                values.append(np.array(argument))
+
+        addresses = np.array([value.ctypes.data for value in values])
         shape = np.array([*grid, *block, settings.backwards], np.int32)
-        assert self.function(shape.ctypes, pointers.ctypes), "only some threads reached a barrier"
-        for data, fenced in guarded:
-            assert fenced[:4096].min() == fenced[-4096:].min() == 255, "a write out of bounds"
-            data.reshape(-1)[:] = fenced[4096:-4096].view(data.dtype)
+        assert self.function(shape.ctypes, addresses.ctypes), "only some threads reached a barrier"
+        for copy in copies:
+            copy.copy_back()
         settings.launched.add(self.name)

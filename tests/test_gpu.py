@@ -14,9 +14,8 @@ import inpaint_lit as il
 from inpaint_lit.cli import _doctor
 from inpaint_lit.cli.main import main
 from inpaint_lit.geometry import voronoi
-from inpaint_lit.gpu import _cells, _device, _operators, _optimisers
-from inpaint_lit.operators._oras import oras_iteration
-from inpaint_lit.operators.laplace import stencil_diagonal
+from inpaint_lit.gpu import _cells, _densification, _device, _diffusion, _tonal
+from inpaint_lit.operators.oras import oras_step
 from inpaint_lit.spatial._densification import cell_errors
 from inpaint_lit.tonal import _fast
 from inpaint_lit.tonal._cgnr import InpaintingMatrix
@@ -48,7 +47,9 @@ def xp(request, monkeypatch):
 def problem(shape, density=0.05):
     known = np.random.default_rng(1).random(shape) < density
     known[0, 0] = True
-    return il.sample("camera")[100:, 200:][: shape[0], : shape[1]].astype(np.float32), known
+    height, width = shape
+    f = il.sample("camera")[100 : 100 + height, 200 : 200 + width].astype(np.float32)
+    return f, known
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -58,31 +59,37 @@ def test_inpainting(xp, shape):
     assert il.mse(ours, il.inpaint(f, known=known, solver="direct")) < 0.05**2
     assert np.array_equal(ours[known], f[known])
     for options in ({}, {"adaptive": True}, {"width": 0.3}):
-        both = [
-            il.inpaint(f, known=known, method="shepard", backend=b, **options)
-            for b in ("cpu", "gpu")
-        ]
-        assert np.allclose(*both, atol=0.3 if "width" in options else 0.01)
+        on_cpu = il.inpaint(f, known=known, method="shepard", backend="cpu", **options)
+        on_gpu = il.inpaint(f, known=known, method="shepard", backend="gpu", **options)
+        assert np.allclose(on_cpu, on_gpu, atol=0.3 if "width" in options else 0.01)
 
 
 @pytest.mark.parametrize("shape", [(70, 90), (2, 300)])
 def test_two_known_pixels(xp, shape):
     f = np.full(shape, np.nan)
-    f[0, 0], f[-1, -9] = 0, 255
+    f[0, 0] = 0
+    f[-1, -9] = 255
     assert il.mse(il.inpaint(f, backend="gpu"), il.inpaint(f, solver="direct")) < 0.1**2
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_one_oras_step_and_one_ras_step(xp, shape):
+def test_one_oras_step(xp, shape):
     f, known = problem(shape)
-    grids, u = _operators.DeviceMultigrid(xp.asarray(known)), xp.asarray(expected := f * known)
-    r = grids.residual(0, u, grids.levels[0].b).get()
-    grids.smooth(0, u, grids.levels[0].b, 1e-10)
-    oras_iteration(stencil_diagonal(known), expected, r, 32, 6, 0.25, 1e-10)
+    grids = _diffusion.DeviceMultigrid(xp.asarray(known))
+    u = xp.asarray(f * known)
+    grids.smooth(0, u, grids.levels[0].b, reduction=1e-10)
+    expected = oras_step(f * known, known=known, reduction=1e-10)
     assert np.allclose(u.get(), expected, atol=0.02)
-    host, device = InpaintingMatrix(known), _optimisers.DeviceInpainting(xp.asarray(known))
-    device._mass, gradient = xp.asarray(host.mass()), (f[known] - 100.0) * host.mass()
-    found = _optimisers.schwarz(device)(xp.asarray(gradient)).get()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_one_ras_step(xp, shape):
+    f, known = problem(shape)
+    host = InpaintingMatrix(known)
+    device = _tonal.DeviceInpainting(xp.asarray(known))
+    device._mass = xp.asarray(host.mass())
+    gradient = (f[known] - 100.0) * host.mass()
+    found = _tonal.schwarz(device)(xp.asarray(gradient)).get()
     assert np.allclose(found, _fast.schwarz(host, 32)(gradient), atol=1)
 
 
@@ -93,16 +100,17 @@ def test_cells(xp, shape):
     assert np.array_equal(_cells.voronoi_cells(mask).get(), voronoi.voronoi_cells(known))
     labels = _cells.delaunay_cells(mask)
     assert np.array_equal(labels.get(), voronoi.delaunay_cells(known))
-    found = _cells.survey(xp.asarray(f), labels, mask)
+    found = _densification.cell_errors(xp.asarray(f), labels, mask)
     for ours, theirs in zip(found, cell_errors(f, labels.get(), known), strict=True):
         assert np.allclose(ours.get(), theirs)
     errors = np.dstack([f - 99, -f])
-    means = _cells.CellMeans(mask)(xp.asarray(errors)).get()
+    means = _tonal.voronoi_average(mask)(xp.asarray(errors)).get()
     assert np.allclose(means, _fast.voronoi_average(known)(errors), atol=1e-3)
 
 
 def test_a_whole_optimisation_stays_on_the_device(xp, colour_photo):
-    image, before = xp.asarray(colour_photo), fake_cupy.settings.downloads
+    image = xp.asarray(colour_photo)
+    before = fake_cupy.settings.downloads
     known = il.optimize_mask(image, density=0.08, rounds=8, backend="gpu")
     values = il.optimize_values(image, known=known, start="voronoi", solver="ras", backend="gpu")
     result = il.inpaint(values, known=known, backend="gpu")
@@ -113,9 +121,8 @@ def test_a_whole_optimisation_stays_on_the_device(xp, colour_photo):
     best = il.inpaint(il.optimize_values(colour_photo, known=known), known=known)
     assert il.mse(colour_photo, result.get()) == pytest.approx(il.mse(colour_photo, best), rel=0.01)
     on_cpu = il.optimize_mask(colour_photo, density=0.08, rounds=8)
-    ours, theirs = (
-        il.mse(colour_photo, il.inpaint(colour_photo, known=k)) for k in (known, on_cpu)
-    )
+    ours = il.mse(colour_photo, il.inpaint(colour_photo, known=known))
+    theirs = il.mse(colour_photo, il.inpaint(colour_photo, known=on_cpu))
     assert ours < 1.25 * theirs
 
 
@@ -131,6 +138,7 @@ def test_input_rules(xp, colour_photo):
         ({"known": xp.asarray(known.T)}, "shape"),
         ({"known": known, "method": "criminisi"}, "no method 'criminisi'.*cpu"),
         ({"known": known, "solver": "direct"}, "oras"),
+        ({"known": known, "method": "shepard", "adaptive": "no"}, "True or False"),
         ({"known": known, "max_pixels": 9}, "max_pixels"),
     ]:
         with pytest.raises(il.InputError, match=message):
@@ -146,26 +154,26 @@ def test_the_doctor_runs_every_kernel(fibres, monkeypatch, capsys, photo):
     fibres.settings.launched.clear()
     assert main(["doctor", "--json"]) == 0
     routines = json.loads(capsys.readouterr().out)["routines"]
-    assert all(routines[name]["agrees"] for name in ("diffusion", "shepard", "cgnr", "ras")), (
-        routines
-    )
+    for name in ("diffusion", "shepard", "cgnr", "ras"):
+        assert routines[name]["agrees"], routines
     assert fibres.settings.launched == set(_device.KERNELS)
 
 
 @pytest.mark.parametrize("barrier", range(3))
 def test_the_two_orders_expose_any_missing_barrier(fibres, monkeypatch, barrier):
-    kernel, (f, known) = _device.KERNELS["oras_blocks"], problem((30, 30))
-    parts = kernel.source.split("__syncthreads();")
-    broken = "__syncthreads();".join(parts[: barrier + 1]) + "__syncthreads();".join(
-        parts[barrier + 1 :]
-    )
+    f, known = problem((30, 30))
+    kernel = _device.KERNELS["oras_blocks"]
+    start, end = list(re.finditer(r"__syncthreads\(\);", kernel.source))[barrier].span()
+    broken = kernel.source[:start] + kernel.source[end:]
     monkeypatch.setattr(kernel, "_compiled", fibres.RawKernel(broken, kernel.name))
     results = []
-    for fibres.settings.backwards in (False, True):
-        grids, u = _operators.DeviceMultigrid(fibres.asarray(known)), fibres.asarray(f * known)
+    for backwards in (False, True):
+        fibres.settings.backwards = backwards
+        grids = _diffusion.DeviceMultigrid(fibres.asarray(known))
+        u = fibres.asarray(f * known)
         try:
             grids.smooth(0, u, grids.levels[0].b, 1e-3)
-        except AssertionError:
+        except AssertionError:  # the stand-in noticed by itself
             return
         results.append(u.get())
     assert not np.array_equal(*results)
@@ -210,7 +218,7 @@ def test_kernels_compile_within_the_limits_of_their_launch(tmp_path, architectur
     nvcc = shutil.which("nvcc") or shutil.which("/usr/local/cuda/bin/nvcc")
     if not nvcc:
         pytest.skip("nvcc, the CUDA compiler, is not installed")
-    threads = _device.BLOCK[0] * _device.BLOCK[1]
+    threads = _device.BLOCK_WIDTH * _device.BLOCK_HEIGHT
     for kernel in _device.KERNELS.values():
         (tmp_path / "k.cu").write_text(kernel.source)
         command = [

@@ -5,105 +5,211 @@
 # %% ../../nbs/5_speed/06_gpu_blocks.ipynb #a2cca14e
 from __future__ import annotations
 
-from ._device import Kernel
+from ._device import BLOCK_HEIGHT, BLOCK_WIDTH, Kernel, defines
+from ..operators._oras import OVERLAP, ROBIN, block_starts
 
 # %% auto #0
-__all__ = ['LOCAL_CG', 'oras_blocks', 'on_subdomains']
+__all__ = ['SIDE', 'SUBDOMAIN_SOURCE', 'oras_blocks', 'on_subdomains']
 
 # %% ../../nbs/5_speed/06_gpu_blocks.ipynb #b0d6c84f
-LOCAL_CG = r"""
-#define MINE for (int k = 0; k < 4; k++)
-#define ROW (int)(threadIdx.y + 8 * k)
-__shared__ float tile[34][34], values[256], parts[16];
+SIDE = BLOCK_WIDTH  # of a subdomain: one column for each thread of a warp
 
+_CONSTANTS = defines(
+    SIDE=SIDE,
+    OVERLAP=OVERLAP,
+    SPACING=SIDE - OVERLAP,  # from one subdomain to the next
+    THREAD_ROWS=BLOCK_HEIGHT,
+    THREADS=SIDE * BLOCK_HEIGHT,
+    OWN_PIXELS=SIDE // BLOCK_HEIGHT,  # of each thread
+    TILE_SIDE=SIDE + 2,  # with the frame
+    PARTS=16,  # the square root of THREADS, so that both stages of a sum are equally long
+    MAX_STEPS=8 * SIDE,  # of local CG: a safety net, as on the CPU
+    SMALLEST_TARGET=1e-20,  # stops local CG before its squares underflow
+    SMALLEST_CURVATURE=1e-30,  # guards a division
+)
+
+_BLOCK_SUM = r"""
+__shared__ float values[THREADS];
+__shared__ float parts[PARTS];
+
+__device__ int thread_number() {
+    return SIDE * threadIdx.y + threadIdx.x;
+}
+
+// The sum of `value` over the block. Every thread must call this, and all get the same result.
 __device__ float block_sum(float value) {
-    const int t = 32 * threadIdx.y + threadIdx.x;
+    const int t = thread_number();
     values[t] = value;
     __syncthreads();
-    if (t < 16) {
+
+    if (t < PARTS) {
         float part = 0.f;
-        for (int j = t; j < 256; j += 16) part += values[j];
+        for (int j = t; j < THREADS; j += PARTS)
+            part += values[j];
         parts[t] = part;
     }
     __syncthreads();
+
     float total = 0.f;
-    for (int j = 0; j < 16; j++) total += parts[j];
+    for (int j = 0; j < PARTS; j++)
+        total += parts[j];
     return total;
 }
 
-// Call block_sum before using the tile.
-__device__ void clear_tile() {
-    for (int j = 32 * threadIdx.y + threadIdx.x; j < 34 * 34; j += 256) tile[j / 34][j % 34] = 0.f;
-}
-
-// The sum over each pixel's four neighbours. Call block_sum before calling this again.
-__device__ void neighbours(const float* own, float* sums) {
-    const int x = threadIdx.x + 1;
-    MINE tile[ROW + 1][x] = own[k];
-    __syncthreads();
-    MINE sums[k] = tile[ROW][x] + tile[ROW + 2][x] + tile[ROW + 1][x - 1] + tile[ROW + 1][x + 1];
+// The inner product of two vectors, of which each thread holds its own pixels.
+__device__ float block_dot(const float* a, const float* b) {
+    float own_sum = 0.f;
+    for (int k = 0; k < OWN_PIXELS; k++)
+        own_sum += a[k] * b[k];
+    return block_sum(own_sum);
 }
 """
 
 # %% ../../nbs/5_speed/06_gpu_blocks.ipynb #1732db55
-LOCAL_CG += r"""
-// Solve A v = r until the squared residual has fallen by `gain`. A diagonal of 0 fixes v at 0.
-__device__ void local_cg(const float* diagonal, const float* right, float* v, float gain) {
-    float r[4], p[4], Ap[4], mine = 0.f;
-    MINE { p[k] = r[k] = diagonal[k] > 0.f ? right[k] : 0.f; v[k] = 0.f; mine += r[k] * r[k]; }
-    float squares = block_sum(mine);
-    const float target = gain * squares + 1e-20f;
-    for (int step = 0; step < 256 && squares > target; step++) {
-        neighbours(p, Ap);
-        mine = 0.f;
-        MINE { Ap[k] = diagonal[k] > 0.f ? diagonal[k] * p[k] - Ap[k] : 0.f; mine += p[k] * Ap[k]; }
-        const float alpha = squares / fmaxf(block_sum(mine), 1e-30f), before = squares;
-        mine = 0.f;
-        MINE { v[k] += alpha * p[k]; r[k] -= alpha * Ap[k]; mine += r[k] * r[k]; }
-        squares = block_sum(mine);
-        MINE p[k] = r[k] + squares / before * p[k];
+_LOCAL_CG = r"""
+__shared__ float tile[TILE_SIDE][TILE_SIDE];
+
+// The row, within the subdomain, of this thread's k-th pixel. Its column is threadIdx.x.
+__device__ int own_row(int k) {
+    return threadIdx.y + THREAD_ROWS * k;
+}
+
+// Set the tile and its frame to zero. A block_sum must follow before the tile is used.
+__device__ void clear_tile() {
+    for (int j = thread_number(); j < TILE_SIDE * TILE_SIDE; j += THREADS)
+        tile[j / TILE_SIDE][j % TILE_SIDE] = 0.f;
+}
+
+// The sum over each pixel's four neighbours. A block_sum must follow before the next call.
+__device__ void neighbour_sums(const float* own, float* sums) {
+    const int x = threadIdx.x + 1;
+    for (int k = 0; k < OWN_PIXELS; k++)
+        tile[own_row(k) + 1][x] = own[k];
+    __syncthreads();
+
+    for (int k = 0; k < OWN_PIXELS; k++) {
+        const int y = own_row(k) + 1;
+        sums[k] = tile[y - 1][x] + tile[y + 1][x] + tile[y][x - 1] + tile[y][x + 1];
     }
 }
 
-// The partition of unity along one axis, for a block from `start` that overlaps by 6.
-__device__ float ramp(int offset, int start, int length) {
-    if (offset < 6 && start > 0) return (offset + 0.5f) / 6.f;
-    return offset >= 26 && start + 32 < length ? (31.5f - offset) / 6.f : 1.f;
+// Solve A v = b until the squared residual is `reduction` times what it was.
+// A diagonal of 0 fixes v at 0.
+__device__ void local_cg(const float* diagonal, const float* b, float* v, float reduction) {
+    float r[OWN_PIXELS];
+    float p[OWN_PIXELS];
+    for (int k = 0; k < OWN_PIXELS; k++) {
+        v[k] = 0.f;
+        r[k] = diagonal[k] > 0.f ? b[k] : 0.f;
+        p[k] = r[k];
+    }
+    float squared_norm = block_dot(r, r);
+    const float target = reduction * squared_norm + SMALLEST_TARGET;
+
+    for (int step = 0; step < MAX_STEPS && squared_norm > target; step++) {
+        float neighbours[OWN_PIXELS];
+        float Ap[OWN_PIXELS];
+        neighbour_sums(p, neighbours);
+        for (int k = 0; k < OWN_PIXELS; k++)
+            Ap[k] = diagonal[k] > 0.f ? diagonal[k] * p[k] - neighbours[k] : 0.f;
+
+        const float curvature = fmaxf(block_dot(p, Ap), SMALLEST_CURVATURE);
+        const float alpha = squared_norm / curvature;
+        for (int k = 0; k < OWN_PIXELS; k++) {
+            v[k] += alpha * p[k];
+            r[k] -= alpha * Ap[k];
+        }
+
+        const float previous_norm = squared_norm;
+        squared_norm = block_dot(r, r);
+        const float beta = squared_norm / previous_norm;
+        for (int k = 0; k < OWN_PIXELS; k++)
+            p[k] = r[k] + beta * p[k];
+    }
 }
 """
 
 # %% ../../nbs/5_speed/06_gpu_blocks.ipynb #94b40265
-oras_blocks = Kernel(
-    LOCAL_CG
-    + r"""
-extern "C" __global__ void __launch_bounds__(256) oras_blocks(
-    const float* diagonal, const float* r, float* u, int height, int width, float gain, int colour
+_PLACEMENT = r"""
+// A launch covers the subdomains of one colour, from 0 to 3: every second one along each axis.
+__device__ int subdomain_top(int colour) {
+    return SPACING * (2 * blockIdx.y + colour / 2);
+}
+
+__device__ int subdomain_left(int colour) {
+    return SPACING * (2 * blockIdx.x + colour % 2);
+}
+
+// The partition of unity along an axis of `length` pixels, `offset` into a subdomain at `start`.
+__device__ float ramp(int offset, int start, int length) {
+    if (offset < OVERLAP && start > 0)
+        return (offset + 0.5f) / OVERLAP;
+    if (offset >= SPACING && start + SIDE < length)
+        return (SIDE - 0.5f - offset) / OVERLAP;
+    return 1.f;
+}
+"""
+
+# What any kernel that solves subdomains begins with.
+SUBDOMAIN_SOURCE = _CONSTANTS + _BLOCK_SUM + _LOCAL_CG + _PLACEMENT
+
+_ORAS_BLOCKS = r"""
+// How many of a pixel's two edges along one axis are cut by the subdomain's border.
+__device__ int cut_edges(int offset, int start, int length) {
+    const bool cut_before = offset == 0 && start > 0;
+    const bool cut_after = offset == SIDE - 1 && start + SIDE < length;
+    return cut_before + cut_after;
+}
+
+extern "C" __global__ void __launch_bounds__(THREADS) oras_blocks(
+    const float* diagonal, const float* r, float* u,
+    int height, int width, float reduction, int colour
 ) {
-    const int top = 26 * (2 * blockIdx.y + colour / 2), left = 26 * (2 * blockIdx.x + colour % 2);
-    const int x = left + threadIdx.x;
-    const int side = (threadIdx.x == 0 && left > 0) + (threadIdx.x == 31 && x < width - 1);
-    float d[4], right[4], v[4];
-    MINE {
-        const int y = top + ROW;
-        const int cuts = side + (ROW == 0 && top > 0) + (ROW == 31 && y < height - 1);
-        const bool inside = y < height && x < width;
-        d[k] = inside ? fmaxf(diagonal[(long long)y * width + x] - 0.75f * cuts, 0.f) : 0.f;
-        right[k] = inside ? r[(long long)y * width + x] : 0.f;
+    const int top = subdomain_top(colour);
+    const int left = subdomain_left(colour);
+    const int column = threadIdx.x;
+    const int x = left + column;
+
+    // Load the subdomain. Each cut edge lowers the diagonal by 1 - ROBIN.
+    float own_diagonal[OWN_PIXELS];
+    float own_r[OWN_PIXELS];
+    for (int k = 0; k < OWN_PIXELS; k++) {
+        const int row = own_row(k);
+        const int y = top + row;
+        own_diagonal[k] = 0.f;
+        own_r[k] = 0.f;
+        if (y < height && x < width) {
+            const long long i = (long long)y * width + x;
+            const int cuts = cut_edges(row, top, height) + cut_edges(column, left, width);
+            own_diagonal[k] = fmaxf(diagonal[i] - (1.f - ROBIN) * cuts, 0.f);
+            own_r[k] = r[i];
+        }
     }
+
+    float v[OWN_PIXELS];
     clear_tile();
-    local_cg(d, right, v, gain);
-    MINE if (d[k] > 0.f) {
-        const float share = ramp(ROW, top, height) * ramp(threadIdx.x, left, width);
-        u[(long long)(top + ROW) * width + x] += share * v[k];
+    local_cg(own_diagonal, own_r, v, reduction);
+
+    // Add the weighted solution to the image.
+    for (int k = 0; k < OWN_PIXELS; k++) {
+        if (own_diagonal[k] > 0.f) {
+            const int row = own_row(k);
+            const float weight = ramp(row, top, height) * ramp(column, left, width);
+            u[(long long)(top + row) * width + x] += weight * v[k];
+        }
     }
-}"""
-)
+}
+"""
+oras_blocks = Kernel("oras_blocks", SUBDOMAIN_SOURCE + defines(ROBIN=ROBIN) + _ORAS_BLOCKS)
 
 
 def on_subdomains(kernel: Kernel, shape: tuple[int, ...], *arguments: object) -> None:
-    """Launch a kernel on all 32×32 subdomains, in four colours that do not overlap."""
-    rows, columns = (len(range(0, max(side - 6, 1), 26)) for side in shape)
+    """Launch a kernel on all subdomains, one colour at a time; the colour follows the arguments."""
+    height, width = shape
+    tops = block_starts(height, SIDE, OVERLAP)
+    lefts = block_starts(width, SIDE, OVERLAP)
     for colour in range(4):
-        kernel.launch(
-            ((columns + 1 - colour % 2) // 2, (rows + 1 - colour // 2) // 2), *arguments, colour
-        )
+        first_row, first_column = divmod(colour, 2)
+        rows = len(tops[first_row::2])
+        columns = len(lefts[first_column::2])
+        kernel.launch((columns, rows), *arguments, colour)

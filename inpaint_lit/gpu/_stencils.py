@@ -8,59 +8,78 @@ from __future__ import annotations
 from ._device import Kernel
 
 # %% auto #0
-__all__ = ['PIXEL', 'residual', 'pool', 'prolong']
+__all__ = ['residual', 'pool', 'prolong']
 
 # %% ../../nbs/5_speed/05_gpu_stencil.ipynb #d9edb7e0
-PIXEL = r"""
-#define PIXEL_OR_RETURN \
-    const int x = blockIdx.x * blockDim.x + threadIdx.x; \
-    const int y = blockIdx.y * blockDim.y + threadIdx.y; \
-    if (x >= width || y >= height) return; \
-    const long long i = (long long)y * width + x;
-"""
-
-residual = Kernel(
-    PIXEL
-    + r"""
+_RESIDUAL = r"""
 extern "C" __global__ void residual(
     const float* diagonal, const float* u, const float* b, float* r, int height, int width
 ) {
-    PIXEL_OR_RETURN
-    float total = b[i] - diagonal[i] * u[i];
-    total += (y > 0 ? u[i - width] : 0.f) + (y < height - 1 ? u[i + width] : 0.f);
-    total += (x > 0 ? u[i - 1] : 0.f) + (x < width - 1 ? u[i + 1] : 0.f);
+    const int y = blockIdx.y * blockDim.y + threadIdx.y;
+    const int x = blockIdx.x * blockDim.x + threadIdx.x;
+    if (y >= height || x >= width)
+        return;
+    const long long i = (long long)y * width + x;  // 64 bits, for very large pictures
+
+    const float above = y > 0 ? u[i - width] : 0.f;
+    const float below = y < height - 1 ? u[i + width] : 0.f;
+    const float left = x > 0 ? u[i - 1] : 0.f;
+    const float right = x < width - 1 ? u[i + 1] : 0.f;
+    const float total = b[i] - diagonal[i] * u[i] + (above + below) + (left + right);
     r[i] = diagonal[i] > 0.f ? total : 0.f;
-}"""
-)
+}
+"""
+residual = Kernel("residual", _RESIDUAL)
 
 # %% ../../nbs/5_speed/05_gpu_stencil.ipynb #9acac682
-pool = Kernel(
-    PIXEL
-    + r"""
+_POOL = r"""
+// One thread for each coarse pixel.
 extern "C" __global__ void pool(
     const float* fine, int fine_height, int fine_width, float* coarse, int height, int width
 ) {
-    PIXEL_OR_RETURN
+    const int y = blockIdx.y * blockDim.y + threadIdx.y;
+    const int x = blockIdx.x * blockDim.x + threadIdx.x;
+    if (y >= height || x >= width)
+        return;
+
     float total = 0.f;
     for (int row = 2 * y; row < min(2 * y + 2, fine_height); row++)
         for (int column = 2 * x; column < min(2 * x + 2, fine_width); column++)
             total += fine[(long long)row * fine_width + column];
-    coarse[i] = total;
-}"""
-)
+    coarse[(long long)y * width + x] = total;
+}
+"""
+pool = Kernel("pool", _POOL)
 
-prolong = Kernel(
-    PIXEL
-    + r"""
+_PROLONG = r"""
+// The second nearest coarse pixel along one axis. At a border, the nearest one serves twice.
+__device__ int second_nearest(int fine, int coarse_length) {
+    const int side = fine % 2 == 0 ? -1 : 1;
+    return min(max(fine / 2 + side, 0), coarse_length - 1);
+}
+
+// One thread for each fine pixel.
 extern "C" __global__ void prolong(
     const float* coarse, const float* diagonal, float* u, int height, int width
 ) {
-    PIXEL_OR_RETURN
-    const int rows = (height + 1) / 2, columns = (width + 1) / 2;
-    const float* near = coarse + (long long)(y / 2) * columns;
-    const float* far = coarse + (long long)min(max(y / 2 + y % 2 * 2 - 1, 0), rows - 1) * columns;
-    const int own = x / 2, other = min(max(x / 2 + x % 2 * 2 - 1, 0), columns - 1);
-    if (diagonal[i] > 0.f)
-        u[i] += (9.f * near[own] + 3.f * (near[other] + far[own]) + far[other]) / 16.f;
-}"""
-)
+    const int y = blockIdx.y * blockDim.y + threadIdx.y;
+    const int x = blockIdx.x * blockDim.x + threadIdx.x;
+    if (y >= height || x >= width)
+        return;
+    const long long i = (long long)y * width + x;
+
+    const int coarse_height = (height + 1) / 2;
+    const int coarse_width = (width + 1) / 2;
+    const float* near_row = coarse + (long long)(y / 2) * coarse_width;
+    const float* far_row = coarse + (long long)second_nearest(y, coarse_height) * coarse_width;
+    const int near_x = x / 2;
+    const int far_x = second_nearest(x, coarse_width);
+
+    // The weights are 3/4 and 1/4 along each axis, so their products are sixteenths.
+    if (diagonal[i] > 0.f) {
+        const float beside = near_row[far_x] + far_row[near_x];
+        u[i] += (9.f * near_row[near_x] + 3.f * beside + far_row[far_x]) / 16.f;
+    }
+}
+"""
+prolong = Kernel("prolong", _PROLONG)
