@@ -87,7 +87,7 @@ def test_one_ras_step(xp, shape):
     f, known = problem(shape)
     host = InpaintingMatrix(known)
     device = _tonal.DeviceInpainting(xp.asarray(known))
-    device._mass = xp.asarray(host.mass())
+    device.cached_mass = xp.asarray(host.mass())
     gradient = (f[known] - 100.0) * host.mass()
     found = _tonal.schwarz(device)(xp.asarray(gradient)).get()
     assert np.allclose(found, _fast.schwarz(host, 32)(gradient), atol=1)

@@ -36,7 +36,7 @@ class DeviceTarget(Target):
         self.shape = image.shape[:2]
         self.size = image.shape[0] * image.shape[1]
         self.planes = cupy().ascontiguousarray(np.moveaxis(channels(self.image), 2, 0))
-        self._latest = None
+        self.latest = None
 
     def adopt(self, array: Array) -> DeviceArray:
         """A host array, moved to the device."""
@@ -52,16 +52,16 @@ class DeviceTarget(Target):
     def rough_error(self, known: DeviceArray) -> DeviceArray:
         """(H, W): the squared error of the reconstruction from `known`, summed over channels."""
         grids = DeviceMultigrid(known)
-        if self._latest is None:
+        if self.latest is None:
             guess = np.zeros_like(self.planes)
             b = None  # the solver makes its own first guess
         else:
-            guess = self._latest
+            guess = self.latest
             b = grids.levels[0].b  # zero
-        self._latest = np.where(known, self.planes, guess)
-        for u in self._latest:
+        self.latest = np.where(known, self.planes, guess)
+        for u in self.latest:
             iterate_cycles(grids, u, b, _ROUGH_TOLERANCE)
-        return np.square(self._latest - self.planes).sum(axis=0)
+        return np.square(self.latest - self.planes).sum(axis=0)
 
 # %% ../../nbs/library/gpu/densification.ipynb #1e3744d0
 _FIXED_POINT_ONE = 2.0**16

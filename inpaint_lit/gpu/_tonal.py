@@ -29,7 +29,7 @@ class DeviceInpainting(InpaintingMatrix):
         self.grids = DeviceMultigrid(known)
         self.at = np.flatnonzero(known)
         self.area = known.size / len(self.at)
-        self._mass = None
+        self.cached_mass = None
 
     def grid(self, plane: DeviceArray) -> DeviceArray:
         """An image in the solver's layout, which here is the plain one."""
