@@ -15,16 +15,13 @@ from ._cells import delaunay_cells, voronoi_cells
 from ._device import DeviceArray, Kernel, cupy, defines
 from ._diffusion import DeviceMultigrid, neighbour_counts, stencil_residual
 from ..operators._multigrid import iterate_cycles
-from ..spatial._densification import densify_by_cells
-from ..spatial._target import Target
+from ..spatial._densification import GROWTH, ROUNDS, densify_by_cells
+from ..spatial._target import ROUGH_TOLERANCE, Target
 
 # %% auto #0
 __all__ = ['GPU_MASK_METHODS', 'DeviceTarget', 'cell_errors']
 
 # %% ../../nbs/library/gpu/densification.ipynb #ecd003fb
-_ROUGH_TOLERANCE = 1.0  # in grey levels: enough to rank pixels, as on the CPU
-
-
 class DeviceTarget(Target):
     """A picture on the device, to be reconstructed by diffusion."""
 
@@ -60,7 +57,7 @@ class DeviceTarget(Target):
             b = grids.levels[0].b  # zero
         self.latest = np.where(known, self.planes, guess)
         for u in self.latest:
-            iterate_cycles(grids, u, b, _ROUGH_TOLERANCE)
+            iterate_cycles(grids, u, b, ROUGH_TOLERANCE)
         return np.square(self.latest - self.planes).sum(axis=0)
 
 # %% ../../nbs/library/gpu/densification.ipynb #1e3744d0
@@ -122,8 +119,8 @@ def _mask_method(cells_of: Callable[[DeviceArray], DeviceArray]) -> Callable[...
         count: int,
         rng: np.random.Generator,
         *,
-        rounds: int = 30,
-        growth: float = 1.0,
+        rounds: int = ROUNDS,
+        growth: float = GROWTH,
     ) -> DeviceArray:
         return densify_by_cells(target, count, rng, cells, rounds, growth, cell_errors)
 

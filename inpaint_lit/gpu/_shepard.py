@@ -13,7 +13,7 @@ from ..core._arrays import cast, channels, flag, positive
 from ._cells import voronoi_cells
 from ._device import BLOCK_WIDTH, DeviceArray, Kernel, cupy, defines
 from ._diffusion import diffusion
-from ..operators._shepard import NARROWEST
+from ..operators._shepard import ADAPTIVE_REACH, MAX_WIDTH, NARROWEST, REACH, ROUND_WIDTH
 
 # %% auto #0
 __all__ = ['shepard']
@@ -63,22 +63,16 @@ extern "C" __global__ void bumps(
 _bumps = Kernel("bumps", _BUMP_CONSTANTS + _BUMPS)
 
 # %% ../../nbs/library/gpu/shepard.ipynb #85342c1a
-# These three equal the CPU's.
-_WIDEST = 4  # the largest `width`
-_REACH = 2  # a window is cut off at this many σ
-_ADAPTIVE_REACH = 2.5
-
-
 def _windows(known: DeviceArray, width: float, adaptive: bool) -> tuple[DeviceArray, DeviceArray]:
     """The σ of each known pixel's Gaussian, and how many pixels it reaches along each axis."""
     xp = cupy()
     if adaptive:
         areas = xp.bincount(voronoi_cells(known).ravel())
-        reach_in_sigmas = _ADAPTIVE_REACH
+        reach_in_sigmas = ADAPTIVE_REACH
     else:
         count = int(known.sum())
         areas = xp.full(count, known.size / count)
-        reach_in_sigmas = _REACH
+        reach_in_sigmas = REACH
     radii = xp.sqrt(areas / math.pi)
     sigmas = xp.maximum(width * radii, NARROWEST)
     reaches = xp.ceil(reach_in_sigmas * sigmas)
@@ -112,10 +106,10 @@ def _quotient(maps: DeviceArray) -> DeviceArray:
 
 
 def shepard(
-    image: DeviceArray, known: DeviceArray, *, width: float = 1.0, adaptive: bool = False
+    image: DeviceArray, known: DeviceArray, *, width: float = ROUND_WIDTH, adaptive: bool = False
 ) -> DeviceArray:
     """Isotropic Shepard inpainting, with the options that it has on the CPU."""
-    width = positive("width", width, _WIDEST)
+    width = positive("width", width, MAX_WIDTH)
     adaptive = flag("adaptive", adaptive)
     if known.all():
         return image.copy()
