@@ -31,7 +31,8 @@ def _inpaint_on_gpu(
     max_pixels: int,
     options: dict[str, Any],
 ) -> Any:
-    from inpaint_lit.gpu._operators import diffusion, shepard
+    from inpaint_lit.gpu._diffusion import diffusion
+    from inpaint_lit.gpu._shepard import shepard
 
     table: dict[str, Callable[..., Any]] = {"diffusion": diffusion, "shepard": shepard}
     function = on_gpu("method", method, table)

@@ -120,7 +120,7 @@ def optimize_mask(
     rng = generator(seed)
 
     if backend == "gpu":
-        from inpaint_lit.gpu._optimisers import GPU_MASK_METHODS, DeviceTarget
+        from inpaint_lit.gpu._densification import GPU_MASK_METHODS, DeviceTarget
 
         find = on_gpu("method", method, GPU_MASK_METHODS)
         on_gpu("operator", operator, {"diffusion": None})
@@ -271,14 +271,14 @@ def optimize_values(
     if known is None and holes is None:
         raise InputError("say which pixels will be stored, with known= or holes=")
     if backend == "gpu":
-        from inpaint_lit.gpu._optimisers import TOOLKIT
+        from inpaint_lit.gpu._tonal import GPU
 
         on_gpu("operator", operator, {"diffusion": None})
         on_gpu("start", options.get("start", "auto"), dict.fromkeys(["auto", "image", "voronoi"]))
         image = device_image(image, max_pixels)
         mask = device_mask(image, known, holes)
         settings = _defaults(fit_values) | options
-        return fit_on(TOOLKIT, image, mask, **settings).values
+        return fit_on(GPU, image, mask, **settings).values
 
     image = as_image(image, max_pixels=max_pixels)
     mask = known_pixels(image, known, holes)
