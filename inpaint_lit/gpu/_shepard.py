@@ -5,6 +5,8 @@
 # %% ../../nbs/library/gpu/shepard.ipynb #0097781d
 from __future__ import annotations
 
+from ..operators._shepard import WEIGHT_FLOOR
+
 import math
 
 import numpy as np
@@ -23,7 +25,7 @@ __all__ = ['shepard']
 _BUMP_CONSTANTS = defines(
     WARP_SIZE=BLOCK_WIDTH,
     FIXED_POINT_ONE=2.0**36,  # leaves 28 of the 64 bits for a sum of terms of at most 1
-    WEIGHT_FLOOR=1e-7,  # keeps every weight of a window positive, as on the CPU
+    WEIGHT_FLOOR=WEIGHT_FLOOR,
 )
 
 _BUMPS = r"""

@@ -15,6 +15,12 @@ from ._device import DeviceArray, Kernel, cupy, defines
 from ._diffusion import DeviceMultigrid, diffusion, stencil_residual
 from ..operators._multigrid import iterate_cycles
 from ..tonal._cgnr import InpaintingMatrix
+from inpaint_lit.tonal._local_corrections import (
+    BLOCK_STEPS,
+    LOCAL_REDUCTION,
+    NEGLIGIBLE_GRADIENT,
+    TABLE_RADIUS,
+)
 from ..tonal._solvers import Backend
 
 # %% auto #0
@@ -61,10 +67,9 @@ class DeviceInpainting(InpaintingMatrix):
 
 # %% ../../nbs/library/gpu/tonal.ipynb #5e91c20c
 _RAS_CONSTANTS = defines(
-    # These three equal the CPU's.
-    INPAINTING_REDUCTION=1e-5,  # of the squared residual, in each local inpainting
-    TONAL_STEPS=4,  # of CG on the normal equations
-    NEGLIGIBLE=1e-12,  # a smaller z·r ends those steps, before they divide by zero
+    INPAINTING_REDUCTION=LOCAL_REDUCTION,  # of the squared residual, in each local inpainting
+    TONAL_STEPS=BLOCK_STEPS,  # of CG on the normal equations
+    NEGLIGIBLE=NEGLIGIBLE_GRADIENT,  # a smaller z·r ends those steps
     LARGEST_FLOAT=3e38,  # roughly
 )
 
@@ -206,7 +211,7 @@ def schwarz(B: DeviceInpainting) -> Callable[[DeviceArray], DeviceArray]:
 # %% ../../nbs/library/gpu/tonal.ipynb #1285166b
 _MEAN_CONSTANTS = defines(
     FIXED_POINT_ONE=2.0**20,  # 255 grey levels over 2^28 pixels still fit in 64 bits
-    LARGEST_SQUARED_DISTANCE=2.0**14 - 1,  # where the CPU's table of weights ends
+    LARGEST_SQUARED_DISTANCE=TABLE_RADIUS**2 - 1.0,  # where the CPU's table of weights ends
 )
 
 _CELL_SUMS = r"""

@@ -20,8 +20,8 @@ from ..geometry.voronoi import voronoi_cells
 from .multigrid import solve_multigrid
 
 # %% auto #0
-__all__ = ['BOX', 'ROUND_WIDTH', 'MAX_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'Windows', 'gaussian', 'shape_windows',
-           'round_windows', 'accumulate', 'quotient', 'mask_windows', 'from_values', 'shepard']
+__all__ = ['BOX', 'WEIGHT_FLOOR', 'ROUND_WIDTH', 'MAX_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'Windows', 'gaussian',
+           'shape_windows', 'round_windows', 'accumulate', 'quotient', 'mask_windows', 'from_values', 'shepard']
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #9a2ccb3e
 # A rectangle of pixels. As in a slice, `bottom` and `right` lie just outside it.
@@ -39,7 +39,7 @@ class Windows(NamedTuple):
     weights: Array  # float32: window after window, and each row by row
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #37818db8
-_WEIGHT_FLOOR = 1e-7  # added to each weight, so that none underflows to zero inside its window
+WEIGHT_FLOOR = 1e-7  # added to each weight, so that none underflows to zero inside its window
 _WEIGHTS_PER_PIXEL = 8  # `in_bands` counts work in pixels; roughly so many weights make one
 
 
@@ -66,7 +66,7 @@ def gaussian(windows: Windows, k: int, a: float, b: float, c: float, out: Array)
         weight = first_weight
         ratio_right = first_ratio_right
         for x in range(width):
-            row[x] = weight + _WEIGHT_FLOOR
+            row[x] = weight + WEIGHT_FLOOR
             weight *= ratio_right
             ratio_right *= factor_c
         first_weight *= ratio_down

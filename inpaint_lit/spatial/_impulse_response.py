@@ -5,6 +5,8 @@
 # %% ../../nbs/library/spatial/impulse_response.ipynb #4e4a6867
 from __future__ import annotations
 
+from ..operators._oras import WORK_ROWS
+
 from typing import NamedTuple
 
 import numpy as np
@@ -75,9 +77,8 @@ def box_around(decay: Array, y: int, x: int) -> Box:
     return Box(top, bottom, left, right)
 
 # %% ../../nbs/library/spatial/impulse_response.ipynb #0cab91ec
-_WORK_VECTORS = 5  # as many as `local_cg` uses
 _MAX_SIDE = 2 * MAX_REACH + 1
-WORK_SHAPE = (_WORK_VECTORS, (_MAX_SIDE + 2) * (_MAX_SIDE + 1))  # the largest box, with padding
+WORK_SHAPE = (WORK_ROWS, (_MAX_SIDE + 2) * (_MAX_SIDE + 1))  # the largest box, with padding
 
 # The squared residual at which a solve stops, times the box's area: the same residual means a
 # larger error in a larger box. Chosen by trial.

@@ -5,6 +5,8 @@
 # %% ../../nbs/5_speed/04_fast_tonal_optimisation.ipynb #0f8c9b8d
 from __future__ import annotations
 
+from ..operators._oras import WORK_ROWS
+
 from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
@@ -22,12 +24,13 @@ from ..operators.protocol import Operator
 from ._cgnr import InpaintingMatrix
 
 # %% auto #0
-__all__ = ['Average', 'neighbour_average', 'voronoi_average', 'balance', 'schwarz']
+__all__ = ['Average', 'TABLE_RADIUS', 'LOCAL_REDUCTION', 'NEGLIGIBLE_GRADIENT', 'BLOCK_STEPS', 'neighbour_average',
+           'voronoi_average', 'balance', 'schwarz']
 
 # %% ../../nbs/5_speed/04_fast_tonal_optimisation.ipynb #6340f09b
 Average = Callable[[Array], Array]  # from (H, W, C) errors to (K, C) means
 
-_TABLE_RADIUS = 128  # weights are looked up; beyond this distance they hardly fall any more
+TABLE_RADIUS = 128  # weights are looked up; beyond this distance they hardly fall any more
 
 
 def neighbour_average(known: Mask) -> Average:
@@ -67,7 +70,7 @@ def voronoi_average(known: Mask) -> Average:
     """The mean over each known pixel's Voronoi cell, weighted by 1 / log(2 + distance)."""
     labels = voronoi_cells(known)
     points = np.ascontiguousarray(np.argwhere(known))
-    distances = np.sqrt(np.arange(_TABLE_RADIUS**2))
+    distances = np.sqrt(np.arange(TABLE_RADIUS**2))
     weights = 1 / np.log(2 + distances)
     return lambda error: _cell_means(error, labels, points, weights)
 
@@ -101,8 +104,7 @@ def balance(
     return values, errors
 
 # %% ../../nbs/5_speed/04_fast_tonal_optimisation.ipynb #defc07f5
-_WORK_ROWS = 5  # as many as `local_cg` uses
-_LOCAL_REDUCTION = 1e-5  # of the squared residual; a block's answer is approximate anyway
+LOCAL_REDUCTION = 1e-5  # of the squared residual; a block's answer is approximate anyway
 _NEGLIGIBLE_RESIDUAL = 1e-25  # squared; stops a solve before its float32 squares underflow
 
 
@@ -114,7 +116,7 @@ def _local_solve(work: Array, height: int, stride: int) -> None:
         if work[DIAGONAL, i] == 0:  # a known pixel, or the frame
             work[RESIDUAL, i] = 0
         squares += work[RESIDUAL, i] ** 2
-    local_cg(work, height, stride, _LOCAL_REDUCTION * squares + _NEGLIGIBLE_RESIDUAL)
+    local_cg(work, height, stride, LOCAL_REDUCTION * squares + _NEGLIGIBLE_RESIDUAL)
 
 
 @kernel
@@ -141,7 +143,7 @@ def _local_transpose(r: Array, at: Array, work: Array, height: int, stride: int)
     return result
 
 # %% ../../nbs/5_speed/04_fast_tonal_optimisation.ipynb #2f8e1393
-_NEGLIGIBLE_GRADIENT = 1e-12  # squared; ends CG before it would divide zero by zero
+NEGLIGIBLE_GRADIENT = 1e-12  # squared; ends CG before it would divide zero by zero
 
 
 def _framed(known: Mask) -> tuple[Array, Array]:
@@ -157,7 +159,7 @@ def _solve_block(diagonal: Array, at: Array, mean_gradient: Array, steps: int) -
     """The change of a block's values: CG on its normal equations, preconditioned by the mass."""
     height = diagonal.shape[0] - 2
     stride = diagonal.shape[1]
-    work = np.zeros((_WORK_ROWS, diagonal.size), np.float32)
+    work = np.zeros((WORK_ROWS, diagonal.size), np.float32)
     work[DIAGONAL] = diagonal.ravel()
     ones = np.ones(diagonal.size, np.float32)
     mass = np.maximum(_local_transpose(ones, at, work, height, stride), 1)
@@ -169,7 +171,7 @@ def _solve_block(diagonal: Array, at: Array, mean_gradient: Array, steps: int) -
     for _ in range(steps):
         z = r / mass
         zr = np.sum(z * r)
-        if zr < _NEGLIGIBLE_GRADIENT:
+        if zr < NEGLIGIBLE_GRADIENT:
             break
         beta = zr / previous_zr
         previous_zr = zr
@@ -185,7 +187,7 @@ def _solve_block(diagonal: Array, at: Array, mean_gradient: Array, steps: int) -
 # Chosen by trial.
 _BLOCK_SIZE = 64
 _BLOCK_OVERLAP = 6
-_BLOCK_STEPS = 4
+BLOCK_STEPS = 4
 
 
 class _Block(NamedTuple):
@@ -225,7 +227,7 @@ def schwarz(
     def correction(gradient: Array) -> Array:
         mean_gradient = gradient / B.mass()
         problems = [
-            (block.diagonal, block.at, mean_gradient[block.indices], _BLOCK_STEPS)
+            (block.diagonal, block.at, mean_gradient[block.indices], BLOCK_STEPS)
             for block in blocks
         ]
         changes = run_all(_solve_block, problems)
