@@ -3,10 +3,12 @@
 import numba
 import numpy as np
 import pytest
+from scipy.ndimage import correlate1d, gaussian_filter
 from scipy.optimize import minimize
 from skimage.restoration import inpaint_biharmonic
 
 import inpaint_lit as il
+from inpaint_lit.operators import tensors
 from inpaint_lit.operators._regions import around_holes
 from inpaint_lit.restoration._methods import METHODS
 
@@ -21,9 +23,10 @@ def error(image, holes, method, **options):
 
 @pytest.mark.parametrize("method", [*FOR_HOLES, "exemplar"])
 def test_known_pixels_come_back_exactly_on_any_number_of_threads(monkeypatch, rng, method):
-    image, results = rng.random((150, 60, 3)), []
+    image = rng.random((150, 60, 3))
     holes = np.zeros((150, 60), bool)
     holes[5:140, 20:26] = holes[:7, :9] = True
+    results = []
     for count in (1, 3):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
         results.append(il.inpaint(image, holes=holes, method=method))
@@ -55,20 +58,28 @@ def test_copying_restores_a_periodic_pattern_exactly(rng, blend):
 
 @pytest.mark.parametrize("method", ["criminisi", "hybrid"])
 def test_texture_is_not_smeared(method):
-    grass, holes = il.sample("grass")[:96, :96], np.hypot(Y, X) < 20
+    grass = il.sample("grass")[:96, :96]
+    holes = np.hypot(Y, X) < 20
     steps = np.abs(np.diff(il.inpaint(grass, holes=holes, method=method).astype(float)))
     assert 0.65 < steps[holes[:, 1:]].mean() / steps[~holes[:, 1:]].mean() < 1.3
 
 
 def test_only_the_surroundings_of_a_hole_are_looked_at():
-    known, seen = np.ones((2000, 3000), bool), []
+    known = np.ones((2000, 3000), bool)
     known[100:130, 100:130] = known[1900:1910, 2990:] = False
-    around_holes(np.zeros(known.shape, np.uint8), known, 40, lambda u, _: seen.append(u.size) or u)
+    seen = []
+
+    def fill(planes, _known):
+        seen.append(planes.size)
+        return planes
+
+    around_holes(np.zeros(known.shape, np.uint8), known, 40, fill)
     assert len(seen) == 2 and max(seen) < 160**2
 
 
 def test_diffusion_on_a_box_equals_diffusion_on_everything():
-    image, holes = il.sample("camera").astype(float), np.zeros((512, 512), bool)
+    image = il.sample("camera").astype(float)
+    holes = np.zeros((512, 512), bool)
     holes[96:112, 96:128] = holes[500:, :20] = holes[300:310, 127:129] = True
     whole = il.solve_diffusion(image, known=~holes, tolerance=1e-3).image
     assert np.allclose(il.inpaint(image, holes=holes, tolerance=1e-3), whole, atol=0.02)
@@ -127,7 +138,8 @@ def test_bad_options_are_named(method, option, value):
 
 def test_eed_beats_biharmonic_on_scratches(data):
     y, x = np.indices((256, 384))
-    holes, gains = (abs((x + y / 3) % 90 - 45) < 4) | (abs((y - x / 5) % 70 - 35) < 3), []
+    holes = (abs((x + y / 3) % 90 - 45) < 4) | (abs((y - x / 5) % 70 - 35) < 3)
+    gains = []
     for path in sorted(data.glob("kodak/*.png"))[::2]:
         image = il.read_image(path)[128:384, 128:512]
         peer = 255 * inpaint_biharmonic(image, holes, channel_axis=2)
@@ -136,7 +148,59 @@ def test_eed_beats_biharmonic_on_scratches(data):
 
 
 def test_dithering_helps_exemplar_on_trui(grey):
-    trui, options = grey("trui"), {"operator": "exemplar"}
+    trui = grey("trui")
+    options = {"operator": "exemplar"}
     masks = [il.optimize_mask(trui, density=0.1, method=m, **options) for m in ("random", "dbd")]
     chance, dbd = (il.mse(trui, il.inpaint(trui, known=k, method="exemplar")) for k in masks)
     assert dbd < 0.75 * chance
+
+
+def test_the_blur_agrees_with_scipy(colour_photo):
+    floats = colour_photo.astype(float)
+    expected = gaussian_filter(floats, (1.5, 1.5, 0), mode="nearest", truncate=3)
+    assert np.allclose(tensors.blur(colour_photo, sigma=1.5), expected, atol=1e-3)
+
+
+def test_no_blur_gives_a_copy():
+    image = X.astype(np.float32)
+    same = tensors.blur(image, sigma=0)
+    assert np.array_equal(same, image)
+    assert not np.shares_memory(same, image)
+
+
+def test_the_structure_tensor_agrees_with_scipy(colour_photo):
+    def smooth(image, sigma):
+        return gaussian_filter(image, sigma, mode="nearest", truncate=3, axes=(0, 1))
+
+    u = smooth(colour_photo.astype(float), 1)
+    uy, ux = (correlate1d(u, [-0.5, 0, 0.5], axis, mode="nearest") for axis in (0, 1))
+    expected = [smooth(product.sum(axis=2), 2) for product in (uy * uy, uy * ux, ux * ux)]
+    found = tensors.structure_tensor(np.asfortranarray(colour_photo), sigma=1, rho=2)
+    assert np.allclose(found, expected, atol=0.02)
+
+
+def test_the_orientation_agrees_with_an_eigensolver(rng):
+    factors = rng.normal(size=(5, 6, 2, 2))
+    matrices = factors @ factors.swapaxes(2, 3)
+    values, vectors = np.linalg.eigh(matrices)
+    entries = [matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 1]]
+    strength, dy, dx = tensors.orientation(entries)
+    assert np.allclose(strength, values[..., 1] - values[..., 0], atol=1e-5)
+    assert np.allclose(abs(dy * vectors[..., 0, 0] + dx * vectors[..., 1, 0]), 1)
+
+
+@pytest.mark.parametrize(
+    ("call", "word"),
+    [
+        (lambda: tensors.blur(X, sigma=-1), "sigma"),
+        (lambda: tensors.blur(X * np.nan, sigma=1), "NaN"),
+        (lambda: tensors.structure_tensor(X, sigma=1, rho=101), "rho"),
+        (lambda: tensors.structure_tensor(X[0], sigma=1, rho=1), "image"),
+        (lambda: tensors.orientation(X[:3]), "shape"),
+        (lambda: tensors.orientation(np.ones((4, 5, 3))), "shape"),
+        (lambda: tensors.orientation(np.full((3, 4, 5), np.inf)), "infinite"),
+    ],
+)
+def test_bad_input_to_the_tensors_is_named(call, word):
+    with pytest.raises(il.InputError, match=word):
+        call()

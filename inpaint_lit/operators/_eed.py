@@ -14,52 +14,97 @@ from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_num
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ._regions import around_holes, coarse_to_fine
-from ._stencil import relax
-from ._tensors import along, structure_tensor
+from ._stencil import DOWN, DOWN_LEFT, DOWN_RIGHT, RIGHT, solve_stencil
+from inpaint_lit.operators._tensors import (
+    LARGEST_SCALE,
+    XX,
+    XY,
+    YY,
+    strength_and_direction,
+    structure_tensor,
+)
 
 # %% auto #0
 __all__ = ['eed']
 
 # %% ../../nbs/6_edges_and_texture/02_eed.ipynb #28f72d15
+# δ = α (a + c) + β |b|. Weickert, Welk and Wickert prove stability for α ≤ 1/2 and |β| ≤ 1 − 2α.
+# These values, a little inside both limits, were chosen by trial.
+_ALPHA = 0.42
+_BETA = 0.15
+
+
 @inner_kernel
-def _diffusivities(yy: float, xy: float, xx: float, contrast: float) -> tuple[float, float, float]:
-    strength, dy, dx = along(yy, xy, xx)
-    g = 1 / math.sqrt(1 + strength / contrast**2)
-    return dy * dy + g * dx * dx, (1 - g) * dy * dx, dx * dx + g * dy * dy
+def _diffusion_tensor(
+    yy: float, xy: float, xx: float, contrast: float
+) -> tuple[float, float, float]:
+    """The entries a, b and c of D, from those of the structure tensor."""
+    strength, dy, dx = strength_and_direction(yy, xy, xx)
+    g = 1 / math.sqrt(1 + strength / contrast**2)  # Charbonnier's diffusivity
+    a = dy * dy + g * dx * dx
+    b = (1 - g) * dy * dx
+    c = dx * dx + g * dy * dy
+    return a, b, c
 
 
 @kernel
-def _links(J: Array, known: Array, contrast: float) -> Array:
+def _links(J: Array, known: Mask, contrast: float) -> Array:
     """(4, H + 2, W + 2): the weights to the right, down, down-right and down-left."""
     height, width = known.shape
     links = np.zeros((4, height + 2, width + 2), np.float32)
+
+    # (i, j) is the top left corner of a square in `links`, which has a border of one pixel.
     for i in range(height + 1):
         for j in range(width + 1):
-            y, x, Y, X = max(i - 1, 0), max(j - 1, 0), min(i, height - 1), min(j, width - 1)
-            if known[y, x] and known[y, X] and known[Y, x] and known[Y, X]:
+            # The square's rows and columns in the image. On the border, two of them coincide.
+            y0, y1 = max(i - 1, 0), min(i, height - 1)
+            x0, x1 = max(j - 1, 0), min(j, width - 1)
+            if known[y0, x0] and known[y0, x1] and known[y1, x0] and known[y1, x1]:
                 continue
-            yy = (J[0, y, x] + J[0, y, X] + J[0, Y, x] + J[0, Y, X]) / 4
-            xy = (J[1, y, x] + J[1, y, X] + J[1, Y, x] + J[1, Y, X]) / 4
-            xx = (J[2, y, x] + J[2, y, X] + J[2, Y, x] + J[2, Y, X]) / 4
-            a, b, c = _diffusivities(yy, xy, xx, contrast)
-            if y < Y and x < X:
-                delta = 0.42 * (a + c) + 0.15 * abs(b)
-                links[2, i, j], links[3, i, j + 1] = (delta + b) / 2, (delta - b) / 2
-                a, c = a - delta, c - delta
-            if x < X:
-                links[0, i, j] += c / 2 * (i > 0)
-                links[0, i + 1, j] += c / 2 * (i < height)
-            if y < Y:
-                links[1, i, j] += a / 2 * (j > 0)
-                links[1, i, j + 1] += a / 2 * (j < width)
+
+            yy = (J[YY, y0, x0] + J[YY, y0, x1] + J[YY, y1, x0] + J[YY, y1, x1]) / 4
+            xy = (J[XY, y0, x0] + J[XY, y0, x1] + J[XY, y1, x0] + J[XY, y1, x1]) / 4
+            xx = (J[XX, y0, x0] + J[XX, y0, x1] + J[XX, y1, x0] + J[XX, y1, x1]) / 4
+            a, b, c = _diffusion_tensor(yy, xy, xx, contrast)
+
+            # The diagonals, which only a square inside the image has.
+            delta = 0.0
+            if y0 < y1 and x0 < x1:
+                delta = _ALPHA * (a + c) + _BETA * abs(b)
+                links[DOWN_RIGHT, i, j] = (delta + b) / 2
+                links[DOWN_LEFT, i, j + 1] = (delta - b) / 2
+
+            # The top and bottom sides. The next square adds its own share to each.
+            if x0 < x1:
+                if i > 0:
+                    links[RIGHT, i, j] += (c - delta) / 2
+                if i < height:
+                    links[RIGHT, i + 1, j] += (c - delta) / 2
+
+            # The left and right sides.
+            if y0 < y1:
+                if j > 0:
+                    links[DOWN, i, j] += (a - delta) / 2
+                if j < width:
+                    links[DOWN, i, j + 1] += (a - delta) / 2
     return links
 
 # %% ../../nbs/6_edges_and_texture/02_eed.ipynb #12769c4c
-def _enhance(
+# Chosen by trial.
+_CG_STEPS = 12  # for each frozen D; it changes again, so an exact solution would be wasted
+_MARGIN = 32  # pixels of the picture that are read around a hole
+_SHALLOW = 6  # a hole that is deeper, in pixels, is first filled at half the size
+
+_LEAST_CONTRAST = 1e-6  # g divides by κ², which must not underflow
+
+
+def _freeze_and_solve(
     u: Array, known: Mask, sigma: float, rho: float, contrast: float, rounds: int
 ) -> Array:
+    """Planes after `rounds` of measuring D and diffusing with it."""
     for _ in progress(range(rounds), "diffusing"):
-        u = relax(u, known, _links(structure_tensor(u, sigma, rho), known, contrast), steps=12)
+        links = _links(structure_tensor(u, sigma, rho), known, contrast)
+        u = solve_stencil(u, known, links, steps=_CG_STEPS)
     return u
 
 
@@ -81,15 +126,16 @@ def eed(
     rho : float
         The scale over which the structure tensor is pooled, in pixels, from 0 to 100.
     contrast : float
-        The slope that counts as an edge, in grey levels for each pixel; positive.
+        The slope that counts as an edge (κ), in grey levels for each pixel; positive.
     iterations : int
         How often the tensors are renewed at each scale, at least 1.
     """
     improve = partial(
-        _enhance,
-        sigma=not_negative("sigma", sigma, 100),
-        rho=not_negative("rho", rho, 100),
-        contrast=max(positive("contrast", contrast), 1e-6),
+        _freeze_and_solve,
+        sigma=not_negative("sigma", sigma, LARGEST_SCALE),
+        rho=not_negative("rho", rho, LARGEST_SCALE),
+        contrast=max(positive("contrast", contrast), _LEAST_CONTRAST),
         rounds=whole_number("iterations", iterations, 1),
     )
-    return around_holes(image, known, 32, partial(coarse_to_fine, improve=improve, shallow=6))
+    fill = partial(coarse_to_fine, improve=improve, shallow=_SHALLOW)
+    return around_holes(image, known, _MARGIN, fill)

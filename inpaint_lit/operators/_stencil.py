@@ -11,85 +11,123 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import kernel, run_all, summing_kernel
 
 # %% auto #0
-__all__ = ['relax', 'five_point_links']
+__all__ = ['RIGHT', 'DOWN', 'DOWN_RIGHT', 'DOWN_LEFT', 'solve_stencil', 'five_point_links']
 
 # %% ../../nbs/library/operators/stencil.ipynb #42109c5e
+# A pixel stores four links, one in each plane of `links`.
+RIGHT, DOWN, DOWN_RIGHT, DOWN_LEFT = range(4)
+_STORED_LINKS = 4
+
+# Its row of the matrix also has their opposites, which its neighbours store, and the diagonal.
+_LEFT, _UP, _UP_LEFT, _UP_RIGHT, _DIAGONAL = range(4, 9)
+
+_LEAST_DIAGONAL = 1e-9  # the preconditioner divides by the diagonal, even where no link is left
+
+
 @kernel
-def _rows(links: Array, pixels: Array, offsets: Array, leak: float) -> Array:
+def _matrix_rows(links: Array, pixels: Array, offsets: Array, screening: float) -> Array:
     """(N, 9): the weights to the eight neighbours of each pixel, and the diagonal."""
-    rows = np.empty((len(pixels), 9), np.float32)
+    rows = np.empty((len(pixels), _DIAGONAL + 1), np.float32)
     for n, p in enumerate(pixels):
-        for k in range(4):
-            rows[n, k], rows[n, k + 4] = links[k, p], links[k, p - offsets[k]]
-        rows[n, 8] = rows[n, :8].sum() + leak + 1e-9
+        for link in range(_STORED_LINKS):
+            opposite = link + _STORED_LINKS
+            rows[n, link] = links[link, p]
+            rows[n, opposite] = links[link, p - offsets[link]]
+        rows[n, _DIAGONAL] = rows[n, :_DIAGONAL].sum() + screening + _LEAST_DIAGONAL
     return rows
 
 
 @summing_kernel
-def _product(rows: Array, pixels: Array, width: int, u: Array, out: Array) -> float:
-    """Set out = A u, and return uᵀ A u."""
-    energy, one, row = 0.0, np.uint64(1), np.uint64(width)  # unsigned indices need no wrap-around
+def _multiply(rows: Array, pixels: Array, width: int, u: Array, out: Array) -> float:
+    """Set out = A u at the listed pixels, and return uᵀ A u."""
+    # Unsigned indices spare Numba its test for negative ones.
+    one = np.uint64(1)
+    row = np.uint64(width)
+    energy = 0.0
     for n in range(len(pixels)):
-        p, w = np.uint64(pixels[n]), rows[n]
-        ahead = (
-            w[0] * u[p + one]
-            + w[1] * u[p + row]
-            + w[2] * u[p + row + one]
-            + w[3] * u[p + row - one]
-        )
-        behind = (
-            w[4] * u[p - one]
-            + w[5] * u[p - row]
-            + w[6] * u[p - row - one]
-            + w[7] * u[p - row + one]
-        )
-        out[n] = w[8] * u[p] - ahead - behind
+        p = np.uint64(pixels[n])
+        w = rows[n]
+
+        ahead = w[RIGHT] * u[p + one]
+        ahead += w[DOWN] * u[p + row]
+        ahead += w[DOWN_RIGHT] * u[p + row + one]
+        ahead += w[DOWN_LEFT] * u[p + row - one]
+
+        behind = w[_LEFT] * u[p - one]
+        behind += w[_UP] * u[p - row]
+        behind += w[_UP_LEFT] * u[p - row - one]
+        behind += w[_UP_RIGHT] * u[p - row + one]
+
+        out[n] = w[_DIAGONAL] * u[p] - ahead - behind
         energy += out[n] * u[p]
     return energy
 
 # %% ../../nbs/library/operators/stencil.ipynb #51d8b1c9
+_NEGLIGIBLE_RESIDUAL = 1e-7  # mean square, in grey levels; near the rounding noise of float32
+_LEAST_ENERGY = 1e-30  # guards the step length against a division by zero
+
+
 @kernel
-def _descend(rows: Array, pixels: Array, width: int, u: Array, source: Array, steps: int) -> None:
-    direction, bent = np.zeros_like(u), np.empty(len(pixels), np.float32)
-    _product(rows, pixels, width, u, bent)
-    residual, inverse, before = source - bent, np.float32(1) / rows[:, 8], np.inf
+def _conjugate_gradients(
+    rows: Array, pixels: Array, width: int, u: Array, source: Array, steps: int
+) -> None:
+    """Improve one flattened plane `u` in place."""
+    product = np.empty(len(pixels), np.float32)
+    _multiply(rows, pixels, width, u, product)
+    residual = source - product
+    preconditioner = np.float32(1) / rows[:, _DIAGONAL]
+    direction = np.zeros_like(u)
+    previous_norm = np.inf  # so that the first direction is the preconditioned residual alone
+
     for _ in range(steps):
-        size = 0.0
+        squared_norm = 0.0
         for n in range(len(pixels)):
-            size += residual[n] ** 2 * inverse[n]
-        if size < 1e-7 * len(pixels):
+            squared_norm += residual[n] ** 2 * preconditioner[n]
+        if squared_norm < _NEGLIGIBLE_RESIDUAL * len(pixels):
             return
-        keep, before = np.float32(size / before), size
-        for n, p in enumerate(pixels):
-            direction[p] = residual[n] * inverse[n] + keep * direction[p]
-        step = np.float32(size / max(_product(rows, pixels, width, direction, bent), 1e-30))
-        for n, p in enumerate(pixels):
-            u[p] += step * direction[p]
-            residual[n] -= step * bent[n]
 
+        # A new direction, conjugate to the earlier ones.
+        beta = np.float32(squared_norm / previous_norm)
+        previous_norm = squared_norm
+        for n, p in enumerate(pixels):
+            direction[p] = residual[n] * preconditioner[n] + beta * direction[p]
 
-def relax(
+        # The best step along it.
+        energy = _multiply(rows, pixels, width, direction, product)
+        alpha = np.float32(squared_norm / max(energy, _LEAST_ENERGY))
+        for n, p in enumerate(pixels):
+            u[p] += alpha * direction[p]
+            residual[n] -= alpha * product[n]
+
+# %% ../../nbs/library/operators/stencil.ipynb #76bc63fe
+def solve_stencil(
     planes: Array,
     known: Mask,
     links: Array,
+    *,
     steps: int,
     source: Array | None = None,
-    leak: float = 0.0,
+    screening: float = 0.0,
 ) -> Array:
-    """New planes after some CG steps. `source` is (C, unknown pixels), and `leak` is ε."""
-    width, pixels = known.shape[1] + 2, np.flatnonzero(np.pad(~known, 1))
-    rows = _rows(links.reshape(4, -1), pixels, np.array([1, width, width + 1, width - 1]), leak)
+    """New planes, `steps` of CG nearer to the solution. `source` is (C, unknown pixels)."""
     u = np.pad(planes, [(0, 0), (1, 1), (1, 1)])
+    width = u.shape[2]
+    pixels = np.flatnonzero(np.pad(~known, 1))
     if source is None:
         source = np.zeros((len(u), len(pixels)), np.float32)
-    run_all(
-        _descend, [(rows, pixels, width, u[c].ravel(), source[c], steps) for c in range(len(u))]
-    )
+
+    offsets = np.array([1, width, width + 1, width - 1])  # to the far end of each stored link
+    rows = _matrix_rows(links.reshape(_STORED_LINKS, -1), pixels, offsets, screening)
+
+    tasks = [(rows, pixels, width, u[c].ravel(), source[c], steps) for c in range(len(u))]
+    run_all(_conjugate_gradients, tasks)
     return np.ascontiguousarray(u[:, 1:-1, 1:-1])
 
 
 def five_point_links(shape: tuple[int, ...]) -> Array:
-    """The links of the ordinary Laplacian."""
-    links = np.zeros((4, shape[0] + 2, shape[1] + 2), np.float32)
-    links[0, 1:-1, 1:-2] = links[1, 1:-2, 1:-1] = 1
+    """The links of the ordinary Laplacian. None crosses the border of the image."""
+    height, width = shape
+    links = np.zeros((_STORED_LINKS, height + 2, width + 2), np.float32)
+    links[RIGHT, 1:-1, 1:-2] = 1
+    links[DOWN, 1:-2, 1:-1] = 1
     return links

@@ -13,57 +13,86 @@ from ..core._arrays import Array
 from ..core._kernels import in_bands, inner_kernel, kernel
 
 # %% auto #0
-__all__ = ['blur', 'gradient_products', 'structure_tensor', 'along', 'orientation']
+__all__ = ['LARGEST_SCALE', 'YY', 'XY', 'XX', 'blur', 'gradient_products', 'structure_tensor', 'strength_and_direction',
+           'orientation']
 
 # %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #8d2b9b19
+_GAUSSIAN_REACH = 3  # in standard deviations; 99.7 % of the weight lies within
+LARGEST_SCALE = 100  # the widest σ or ρ that a user may ask for; a blur's time grows with it
+
+
 @kernel
 def _blur_rows(planes: Array, taps: Array, out: Array, start: int, stop: int) -> None:
-    (count, height, width), reach = planes.shape, len(taps) // 2
-    line = np.empty(width + 2 * reach, np.float32)
-    for c in range(count):
+    """Filter the rows from `start` to `stop` into `out`, first downwards and then sideways."""
+    channels, height, width = planes.shape
+    reach = len(taps) // 2
+    padded = np.empty(width + 2 * reach, np.float32)  # one row between the two passes
+    for c in range(channels):
         for y in range(start, stop):
-            middle, row = line[reach : reach + width], out[c, y]
-            middle[:], row[:] = 0, 0
+            # Downwards. The innermost loops run over row slices, so that they are vectorised.
+            middle = padded[reach : reach + width]
+            middle[:] = 0
             for k in range(len(taps)):
-                source, tap = planes[c, min(max(y + k - reach, 0), height - 1)], taps[k]
+                tap = taps[k]
+                source_y = min(max(y + k - reach, 0), height - 1)
+                source = planes[c, source_y]
                 for x in range(width):
                     middle[x] += tap * source[x]
-            line[:reach], line[reach + width :] = middle[0], middle[-1]
+
+            # Sideways, with the end pixels repeated.
+            padded[:reach] = middle[0]
+            padded[reach + width :] = middle[-1]
+            row = out[c, y]
+            row[:] = 0
             for k in range(len(taps)):
-                shifted, tap = line[k:], taps[k]
+                tap = taps[k]
+                shifted = padded[k:]
                 for x in range(width):
                     row[x] += tap * shifted[x]
 
 
 def blur(planes: Array, sigma: float) -> Array:
     """Smooth float32 (C, H, W) planes with a Gaussian, repeating the border."""
-    reach = int(3 * sigma + 0.5)
+    reach = int(_GAUSSIAN_REACH * sigma + 0.5)
     if reach == 0:
         return planes
-    taps, out = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2), np.empty_like(planes)
-    in_bands(_blur_rows, out.shape[1], out.size, planes, np.float32(taps / taps.sum()), out)
+    offsets = np.arange(-reach, reach + 1)
+    gaussian = np.exp(-0.5 * (offsets / sigma) ** 2)
+    taps = (gaussian / gaussian.sum()).astype(np.float32)
+    out = np.empty_like(planes)
+    height = planes.shape[1]
+    in_bands(_blur_rows, height, planes.size, planes, taps, out)
     return out
 
 # %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #a9d7c827
+YY, XY, XX = range(3)  # where the three entries of a symmetric 2×2 matrix are stored
+
+
 @kernel
 def gradient_products(planes: Array) -> Array:
-    """(3, H, W): u_y², u_y u_x and u_x², summed over the channels."""
-    count, height, width = planes.shape
-    products, half = np.zeros((3, height, width), np.float32), np.float32(0.5)
-    line = np.empty(width + 2, np.float32)
+    """(3, H, W): u_y², u_y u_x and u_x² from central differences, summed over the channels."""
+    channels, height, width = planes.shape
+    products = np.zeros((3, height, width), np.float32)
+    padded = np.empty(width + 2, np.float32)  # one row, with its end pixels repeated
+    half = np.float32(0.5)  # a bare 0.5 would make the arithmetic float64
     for y in range(height):
-        yy, xy, xx = products[0, y], products[1, y], products[2, y]
-        for c in range(count):
-            above, row, below = (
-                planes[c, max(y - 1, 0)],
-                planes[c, y],
-                planes[c, min(y + 1, height - 1)],
-            )
-            line[0], line[-1] = row[0], row[-1]
+        yy = products[YY, y]
+        xy = products[XY, y]
+        xx = products[XX, y]
+        for c in range(channels):
+            above = planes[c, max(y - 1, 0)]
+            row = planes[c, y]
+            below = planes[c, min(y + 1, height - 1)]
+
+            # With a padded row, the main loop needs no test for the border.
+            padded[0] = row[0]
+            padded[-1] = row[-1]
             for x in range(width):
-                line[x + 1] = row[x]
+                padded[x + 1] = row[x]
+
             for x in range(width):
-                uy, ux = half * (below[x] - above[x]), half * (line[x + 2] - line[x])
+                uy = half * (below[x] - above[x])
+                ux = half * (padded[x + 2] - padded[x])
                 yy[x] += uy * uy
                 xy[x] += uy * ux
                 xx[x] += ux * ux
@@ -72,24 +101,41 @@ def gradient_products(planes: Array) -> Array:
 
 def structure_tensor(planes: Array, sigma: float, rho: float) -> Array:
     """(3, H, W): the entries J_yy, J_xy and J_xx."""
-    return blur(gradient_products(blur(planes, sigma)), rho)
+    products = gradient_products(blur(planes, sigma))
+    return blur(products, rho)
 
 # %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #fbf348a4
+_SHORTEST_ROW = 1e-12  # below this, the two eigenvalues count as equal
+
+
 @inner_kernel
-def along(yy: float, xy: float, xx: float) -> tuple[float, float, float]:
-    """The strength λ⁺ − λ⁻, and the y and x parts of the unit vector θ⁻."""
-    gap = math.sqrt((yy - xx) ** 2 + 4.0 * xy * xy)
-    dy, dx = (xy, (xx - yy - gap) / 2) if yy >= xx else ((yy - xx - gap) / 2, xy)
+def strength_and_direction(yy: float, xy: float, xx: float) -> tuple[float, float, float]:
+    """The strength ν⁺ − ν⁻ of one tensor, and the y and x parts of the unit vector θ⁻."""
+    strength = math.sqrt((yy - xx) ** 2 + 4.0 * xy * xy)
+
+    # The longer row of J − ν⁺ I.
+    if yy >= xx:
+        dy = xy
+        dx = (xx - yy - strength) / 2
+    else:
+        dy = (yy - xx - strength) / 2
+        dx = xy
+
     length = math.sqrt(dy * dy + dx * dx)
-    return (gap, dy / length, dx / length) if length > 1e-12 else (0.0, 0.0, 1.0)
+    if length > _SHORTEST_ROW:
+        return strength, dy / length, dx / length
+    return 0.0, 0.0, 1.0  # every direction is an eigenvector, so take the x axis
 
 
 @kernel
-def orientation(tensor: Array) -> Array:
-    """(3, H, W): `along` at every pixel."""
-    out = np.empty_like(tensor)
-    for y in range(tensor.shape[1]):
-        for x in range(tensor.shape[2]):
-            yy, xy, xx = tensor[0, y, x], tensor[1, y, x], tensor[2, y, x]
-            out[0, y, x], out[1, y, x], out[2, y, x] = along(yy, xy, xx)
+def orientation(J: Array) -> Array:
+    """(3, H, W): the strength, and the y and x parts of θ⁻, at every pixel."""
+    _, height, width = J.shape
+    out = np.empty_like(J)
+    for y in range(height):
+        for x in range(width):
+            strength, dy, dx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
+            out[0, y, x] = strength
+            out[1, y, x] = dy
+            out[2, y, x] = dx
     return out

@@ -15,61 +15,118 @@ from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_num
 from ..core._kernels import kernel
 from ..core._progress import progress
 from ..operators._regions import around_holes
-from ..operators._tensors import along, blur, gradient_products
+from inpaint_lit.operators._tensors import (
+    LARGEST_SCALE,
+    XX,
+    XY,
+    YY,
+    blur,
+    gradient_products,
+    strength_and_direction,
+)
 
 # %% auto #0
 __all__ = ['transport', 'coherence']
 
 # %% ../../nbs/6_edges_and_texture/03_coherence_transport.ipynb #f2f27d85
+_ROUND_SHARE = 1e-6  # keeps the sum of the weights above zero
+_LARGEST_EXPONENT = 20  # exp(−20) is far below the round share, and not worth computing
+_TINY = 1e-12  # added to a divisor that may be zero
+
+
 @kernel
-def _transport(
-    u: Array, done: Array, J: Array, pixels: Array, radius: int, sharpness: float
+def _fill_in_order(
+    u: Array, done: Mask, J: Array, pixels: Array, radius: int, sharpness: float
 ) -> None:
-    sums = np.empty(len(u))
+    """Give each of `pixels` in turn the weighted mean of the finished pixels around it."""
+    channels, height, width = u.shape
+    sums = np.empty(channels)
     for y, x in pixels:
-        strength, cy, cx = along(J[0, y, x], J[1, y, x], J[2, y, x])
-        mu = 1 + sharpness * math.exp(-1 / (strength**2 + 1e-12))
-        sums[:], total = 0, 0.0
-        for i in range(max(y - radius, 0), min(y + radius + 1, done.shape[0])):
-            for j in range(max(x - radius, 0), min(x + radius + 1, done.shape[1])):
-                squared = (i - y) ** 2 + (j - x) ** 2
-                if done[i, j] and squared <= radius**2:
-                    exponent = 0.5 * (mu * (cx * (i - y) - cy * (j - x)) / radius) ** 2
-                    weight = (math.exp(-exponent) + 1e-6 if exponent < 20 else 1e-6) / math.sqrt(
-                        squared
-                    )
-                    total += weight
-                    for c in range(len(u)):
+        strength, cy, cx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
+        mu = 1 + sharpness * math.exp(-1 / (strength**2 + _TINY))
+
+        sums[:] = 0
+        total_weight = 0.0
+        for i in range(max(y - radius, 0), min(y + radius + 1, height)):
+            for j in range(max(x - radius, 0), min(x + radius + 1, width)):
+                dy, dx = i - y, j - x
+                squared_distance = dy**2 + dx**2
+                if done[i, j] and squared_distance <= radius**2:
+                    off_line = cx * dy - cy * dx
+                    exponent = 0.5 * (mu * off_line / radius) ** 2
+                    gaussian = math.exp(-exponent) if exponent < _LARGEST_EXPONENT else 0.0
+                    weight = (gaussian + _ROUND_SHARE) / math.sqrt(squared_distance)
+                    total_weight += weight
+                    for c in range(channels):
                         sums[c] += weight * u[c, i, j]
-        for c in range(len(u)):
-            u[c, y, x] = sums[c] / total
+
+        for c in range(channels):
+            u[c, y, x] = sums[c] / total_weight
         done[y, x] = True
 
 # %% ../../nbs/6_edges_and_texture/03_coherence_transport.ipynb #6d7edb2f
+# Chosen by trial.
+_RIM_WIDTH = 2  # finished pixels this near to an unfinished one have a biased gradient
+_RIM_WEIGHT = np.float32(1e-3)  # not zero, since a ragged mask may leave nothing but rim
+
+
 def _blur_where(planes: Array, weight: Array, sigma: float) -> Array:
-    means: Array = blur(planes * weight, sigma) / (blur(weight[None], sigma) + np.float32(1e-12))
+    """The Gaussian mean of `planes`, in which each pixel counts by its `weight`."""
+    means = blur(planes * weight, sigma)
+    means /= blur(weight[None], sigma) + np.float32(_TINY)
     return means
+
+
+def _tensor_beside_hole(u: Array, done: Mask, sigma: float, rho: float) -> Array:
+    """The structure tensor of the finished pixels, which reaches a little into the hole."""
+    products = gradient_products(_blur_where(u, done.astype(np.float32), sigma))
+    away_from_rim = minimum_filter(done, 2 * _RIM_WIDTH + 1)
+    weight = away_from_rim + _RIM_WEIGHT * done
+    return _blur_where(products, weight, rho)
+
+# %% ../../nbs/6_edges_and_texture/03_coherence_transport.ipynb #a8bfabc1
+# The defaults, as Bugeau and Bertalmío have them.
+_RADIUS = 5
+_SHARPNESS = 25.0
+_SIGMA = 1.4
+_RHO = 4.0
+
+# Chosen by trial.
+_THINNEST_SHELL = 2  # pixels
+_MOST_SHELLS = 40  # each costs blurs of the whole box, so a deep hole gets thicker shells
+_MARGIN = 32  # pixels of the picture that are read around a hole
+
+_LARGEST_RADIUS = 32  # the time grows with its square
+_LARGEST_SHARPNESS = 1e6  # far beyond the point where only pixels on the line count
+
+
+def _shells(known: Mask) -> list[Array]:
+    """The unknown pixels as rows (y, x), from the rim inwards, cut into shells."""
+    distance_map = distance_transform_edt(~known)
+    distances = distance_map[~known]
+    order = np.argsort(distances, kind="stable")
+    pixels = np.argwhere(~known)[order]
+
+    deepest = distance_map.max()
+    thickness = max(_THINNEST_SHELL, deepest / _MOST_SHELLS)
+    limits = np.arange(thickness, deepest, thickness)
+    cuts = np.searchsorted(distances[order], limits, side="right")
+    return np.split(pixels, cuts)
 
 
 def transport(
     u: Array,
     known: Mask,
-    radius: int = 5,
-    sharpness: float = 25.0,
-    sigma: float = 1.4,
-    rho: float = 4.0,
+    radius: int = _RADIUS,
+    sharpness: float = _SHARPNESS,
+    sigma: float = _SIGMA,
+    rho: float = _RHO,
 ) -> Array:
     """Fill planes in place, shell by shell."""
-    distance, done = distance_transform_edt(~known), known.copy()
-    pixels = np.argwhere(~known)[np.argsort(distance[~known], kind="stable")]
-    thickness = max(2, distance.max() / 40)
-    cuts = np.searchsorted(
-        np.sort(distance[~known]), np.arange(thickness, distance.max(), thickness), "right"
-    )
-    for shell in progress(np.split(pixels, cuts), "transporting"):
-        products = gradient_products(_blur_where(u, done.astype(np.float32), sigma))
-        trust = minimum_filter(done, 5) + np.float32(1e-3) * done
-        _transport(u, done, _blur_where(products, trust, rho), shell, radius, sharpness)
+    done = known.copy()
+    for shell in progress(_shells(known), "transporting"):
+        J = _tensor_beside_hole(u, done, sigma, rho)
+        _fill_in_order(u, done, J, shell, radius, sharpness)
     return u
 
 
@@ -77,10 +134,10 @@ def coherence(
     image: Image,
     known: Mask,
     *,
-    radius: int = 5,
-    sharpness: float = 25.0,
-    sigma: float = 1.4,
-    rho: float = 4.0,
+    radius: int = _RADIUS,
+    sharpness: float = _SHARPNESS,
+    sigma: float = _SIGMA,
+    rho: float = _RHO,
 ) -> Image:
     """Coherence transport: fill holes in one pass from the rim, carrying values along edges.
 
@@ -89,7 +146,7 @@ def coherence(
     radius : int
         The radius of the weighted mean, in pixels, from 2 to 32.
     sharpness : float
-        How strongly the mean keeps to an edge's direction (κ), from 0 to 1e6.
+        How strongly the mean keeps to an edge's direction, from 0 to 1e6.
     sigma : float
         The blur before gradients are taken, in pixels; in (0, 100].
     rho : float
@@ -97,9 +154,9 @@ def coherence(
     """
     fill = partial(
         transport,
-        radius=whole_number("radius", radius, 2, 32),
-        sharpness=not_negative("sharpness", sharpness, 1e6),
-        sigma=positive("sigma", sigma, 100),
-        rho=positive("rho", rho, 100),
+        radius=whole_number("radius", radius, 2, _LARGEST_RADIUS),
+        sharpness=not_negative("sharpness", sharpness, _LARGEST_SHARPNESS),
+        sigma=positive("sigma", sigma, LARGEST_SCALE),
+        rho=positive("rho", rho, LARGEST_SCALE),
     )
-    return around_holes(image, known, 32, fill)
+    return around_holes(image, known, _MARGIN, fill)

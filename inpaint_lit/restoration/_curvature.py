@@ -14,25 +14,44 @@ from ..core._arrays import Array, Image, Mask, not_negative, positive, whole_num
 from ..core._kernels import in_bands, inner_kernel, kernel
 from ..core._progress import progress
 from ..operators._regions import Filler, around_holes, coarse_to_fine, depth, smooth_start
-from ..operators._tensors import along, structure_tensor
+from inpaint_lit.operators._tensors import (
+    LARGEST_SCALE,
+    XX,
+    XY,
+    YY,
+    strength_and_direction,
+    structure_tensor,
+)
 from ._coherence import transport
 
 # %% auto #0
 __all__ = ['smooth_along_curves', 'fill_along_curves', 'curvature']
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #af444230
+_LEAST_EXPONENT = -20  # exp(−20) is as good as zero, and keeps float32 from underflowing
+
+
 @kernel
 def _root_tensors(J: Array, p_along: float, p_across: float) -> Array:
-    """(H, W, 3): the entries of √T."""
-    roots = np.empty((J.shape[1], J.shape[2], 3), np.float32)
-    for y in range(J.shape[1]):
-        for x in range(J.shape[2]):
-            _, dy, dx = along(J[0, y, x], J[1, y, x], J[2, y, x])
-            decay = -0.5 * math.log(1.0 + J[0, y, x] + J[2, y, x])
-            f, g = math.exp(p_along * decay), math.exp(max(p_across * decay, -20))
-            roots[y, x, 0], roots[y, x, 2] = f * dy * dy + g * dx * dx, f * dx * dx + g * dy * dy
-            roots[y, x, 1] = (f - g) * dy * dx
+    """(H, W, 3): the entries of √T, side by side because a curve reads all three at once."""
+    _, height, width = J.shape
+    roots = np.empty((height, width, 3), np.float32)
+    for y in range(height):
+        for x in range(width):
+            _, dy, dx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
+
+            # The eigenvalues of √T are √f⁻ and √f⁺. The trace of J is ν⁺ + ν⁻.
+            decay = -0.5 * math.log(1.0 + J[YY, y, x] + J[XX, y, x])
+            along = math.exp(p_along * decay)
+            across = math.exp(max(p_across * decay, _LEAST_EXPONENT))
+
+            roots[y, x, YY] = along * dy * dy + across * dx * dx
+            roots[y, x, XY] = (along - across) * dy * dx
+            roots[y, x, XX] = along * dx * dx + across * dy * dy
     return roots
+
+# %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #cfed9877
+_TINY = 1e-12  # added to a divisor that may be zero
 
 
 @inner_kernel
@@ -40,27 +59,39 @@ def _trace(
     u: Array, roots: Array, y: float, x: float, ay: float, ax: float, dt: float, sums: Array
 ) -> float:
     """Add the weighted values along half a curve to `sums`, and return the sum of the weights."""
-    height, width = roots.shape[:2]
-    s, weights, hy, hx = 0.0, 0.0, 0.0, 0.0
+    channels, height, width = u.shape
+    # Near s = 0, the weight (1 − s² / 8 dt)² agrees with the Gaussian exp(−s² / 4 dt).
+    squared_end = 8 * dt
+    s = 0.0
+    step_y, step_x = 0.0, 0.0
+    total_weight = 0.0
     while True:
+        # The field w = √T a, at the nearest pixel.
         i, j = int(y + 0.5), int(x + 0.5)
-        wy, wx = (
-            roots[i, j, 0] * ay + roots[i, j, 1] * ax,
-            roots[i, j, 1] * ay + roots[i, j, 2] * ax,
-        )
-        slowness = 1 / math.sqrt(wy * wy + wx * wx + 1e-12)
-        turn = slowness if wy * hy + wx * hx >= 0 else -slowness  # never double back
-        hy, hx, s = wy * turn, wx * turn, s + slowness
-        y, x = y + hy, x + hx
-        if not (s * s <= 8 * dt and 0 <= y <= height - 1 and 0 <= x <= width - 1):
-            return weights
-        i, j, weight = int(y), int(x), (1 - s * s / (8 * dt)) ** 2
-        below, right = min(i + 1, height - 1), min(j + 1, width - 1)
-        for c in range(len(u)):
-            upper = u[c, i, j] + (x - j) * (u[c, i, right] - u[c, i, j])
-            lower = u[c, below, j] + (x - j) * (u[c, below, right] - u[c, below, j])
-            sums[c] += weight * (upper + (y - i) * (lower - upper))
-        weights += weight
+        wy = roots[i, j, YY] * ay + roots[i, j, XY] * ax
+        wx = roots[i, j, XY] * ay + roots[i, j, XX] * ax
+
+        # A step of one pixel takes the time ds. It must never double back.
+        ds = 1 / math.sqrt(wy * wy + wx * wx + _TINY)
+        signed_ds = ds if wy * step_y + wx * step_x >= 0 else -ds
+        step_y = wy * signed_ds
+        step_x = wx * signed_ds
+        y += step_y
+        x += step_x
+        s += ds
+        if not (s * s <= squared_end and 0 <= y <= height - 1 and 0 <= x <= width - 1):
+            return total_weight
+
+        # The value at (y, x), by bilinear interpolation.
+        weight = (1 - s * s / squared_end) ** 2
+        top, left = int(y), int(x)
+        bottom = min(top + 1, height - 1)
+        right = min(left + 1, width - 1)
+        for c in range(channels):
+            upper = u[c, top, left] + (x - left) * (u[c, top, right] - u[c, top, left])
+            lower = u[c, bottom, left] + (x - left) * (u[c, bottom, right] - u[c, bottom, left])
+            sums[c] += weight * (upper + (y - top) * (lower - upper))
+        total_weight += weight
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #f7caf9c0
 @kernel
@@ -74,51 +105,78 @@ def _convolve(
     start: int,
     stop: int,
 ) -> None:
-    sums, sines, cosines = np.empty(len(u)), np.sin(angles), np.cos(angles)
+    """Set `pixels[start:stop]` of `out` to the mean of `u` along a half curve for each angle."""
+    channels = len(u)
+    sums = np.empty(channels)
+    ay, ax = np.sin(angles), np.cos(angles)
     for y, x in pixels[start:stop]:
-        weights = len(angles) / 2
-        for c in range(len(u)):
-            sums[c] = weights * u[c, y, x]
+        # The pixel itself has the weight 1 on each whole curve.
+        total_weight = len(angles) / 2
+        for c in range(channels):
+            sums[c] = total_weight * u[c, y, x]
         for k in range(len(angles)):
-            weights += _trace(u, roots, float(y), float(x), sines[k], cosines[k], dt, sums)
-        for c in range(len(u)):
-            out[c, y, x] = sums[c] / weights
+            total_weight += _trace(u, roots, float(y), float(x), ay[k], ax[k], dt, sums)
+        for c in range(channels):
+            out[c, y, x] = sums[c] / total_weight
+
+# %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #4d86b8b3
+# The defaults. The exponents are Bugeau and Bertalmío's, and the rest were chosen by trial.
+_P_ALONG = 0.001
+_P_ACROSS = 100.0
+_RHO = 3.0
+_DT = 30.0
+_ROUNDS = 5
+
+_SIGMA = 0.7  # the blur before gradients are taken; chosen by trial
+_WORK_PER_PIXEL = 100  # a rough count of the values read; it decides whether threads are worth it
 
 
 def smooth_along_curves(
     u: Array,
     known: Mask,
-    rho: float = 3.0,
-    p_along: float = 0.001,
-    p_across: float = 100.0,
-    dt: float = 30.0,
-    rounds: int = 5,
+    rho: float = _RHO,
+    p_along: float = _P_ALONG,
+    p_across: float = _P_ACROSS,
+    dt: float = _DT,
+    rounds: int = _ROUNDS,
 ) -> Array:
     """Planes after `rounds` line integral convolutions of the unknown pixels."""
     pixels = np.ascontiguousarray(np.argwhere(~known))
+    work = _WORK_PER_PIXEL * len(pixels)
+    # Both ways along two directions. The axes and the diagonals take turns, to favour neither.
+    axes = np.array([0, 1, 2, 3]) * (math.pi / 2)
+    diagonals = np.array([0.5, 1.5, 2.5, 3.5]) * (math.pi / 2)
     for turn in progress(range(rounds), "smoothing"):
-        roots, out = _root_tensors(structure_tensor(u, 0.7, rho), p_along, p_across), u.copy()
-        angles = (np.arange(4) + turn % 2 / 2) * (math.pi / 2)  # both ways along two directions
-        in_bands(_convolve, len(pixels), 100 * len(pixels), u, roots, pixels, angles, dt, out)
-        u = out
+        roots = _root_tensors(structure_tensor(u, _SIGMA, rho), p_along, p_across)
+        angles = axes if turn % 2 == 0 else diagonals
+        smoothed = u.copy()
+        in_bands(_convolve, len(pixels), work, u, roots, pixels, angles, dt, smoothed)
+        u = smoothed
     return u
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #9e816b34
+# Chosen by trial.
+_SHALLOW = 8  # a hole that is deeper, in pixels, is first filled at half the size
+_MARGIN = 32  # pixels of the picture that are read around a hole
+
+_LARGEST_DT = 1e4  # bounds the time: a half curve then has up to √(8 dt) ≈ 280 steps
+
+
 def fill_along_curves(planes: Array, known: Mask, improve: Filler = smooth_along_curves) -> Array:
     """Sketch the hole at a coarse scale, and smooth it at every scale."""
-    first = transport if depth(known) > 8 else smooth_start  # a scratch needs no sketch
-    return coarse_to_fine(planes, known, improve, 8, first)
+    first = transport if depth(known) > _SHALLOW else smooth_start  # a scratch needs no sketch
+    return coarse_to_fine(planes, known, improve, _SHALLOW, first)
 
 
 def curvature(
     image: Image,
     known: Mask,
     *,
-    rho: float = 3.0,
-    p_along: float = 0.001,
-    p_across: float = 100.0,
-    dt: float = 30.0,
-    iterations: int = 5,
+    rho: float = _RHO,
+    p_along: float = _P_ALONG,
+    p_across: float = _P_ACROSS,
+    dt: float = _DT,
+    iterations: int = _ROUNDS,
 ) -> Image:
     """Curvature-preserving smoothing: average each pixel along the contour through it.
 
@@ -137,10 +195,11 @@ def curvature(
     """
     improve = partial(
         smooth_along_curves,
-        rho=not_negative("rho", rho, 100),
+        rho=not_negative("rho", rho, LARGEST_SCALE),
         p_along=not_negative("p_along", p_along),
         p_across=not_negative("p_across", p_across),
-        dt=positive("dt", dt, 1e4),
+        dt=positive("dt", dt, _LARGEST_DT),
         rounds=whole_number("iterations", iterations, 1),
     )
-    return around_holes(image, known, 32, partial(fill_along_curves, improve=improve))
+    fill = partial(fill_along_curves, improve=improve)
+    return around_holes(image, known, _MARGIN, fill)

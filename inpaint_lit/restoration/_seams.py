@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import kernel
-from ..operators._stencil import five_point_links, relax
+from ..operators._stencil import five_point_links, solve_stencil
 
 # %% auto #0
 __all__ = ['hide_seams']
@@ -18,27 +18,44 @@ __all__ = ['hide_seams']
 @kernel
 def _false_steps(u: Array, shift: Array, pixels: Array) -> Array:
     """(C, N): the wanted minus the present differences, summed over each pixel's neighbours."""
-    steps = np.zeros((len(u), len(pixels)), np.float32)
+    channels, height, width = u.shape
+    steps = np.zeros((channels, len(pixels)), np.float32)
     for n, (y, x) in enumerate(pixels):
         for i, j in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
-            if 0 <= i < u.shape[1] and 0 <= j < u.shape[2]:
-                (ay, ax), (by, bx) = shift[:, y, x], shift[:, i, j]
-                if ay == ax == 0:  # not copied, so no say
-                    ay, ax = by, bx
-                if by == bx == 0:
-                    by, bx = ay, ax
-                for c in range(len(u)):
-                    mine = u[c, y + ay, x + ax] - u[c, i + ay, j + ax]
-                    theirs = u[c, y + by, x + bx] - u[c, i + by, j + bx]
-                    steps[c, n] += (mine + theirs) / 2 - (u[c, y, x] - u[c, i, j])
+            if not (0 <= i < height and 0 <= j < width):
+                continue
+
+            # The shifts of p = (y, x) and q = (i, j). A pixel that was not copied has no say.
+            p_dy, p_dx = shift[:, y, x]
+            q_dy, q_dx = shift[:, i, j]
+            if p_dy == 0 and p_dx == 0:
+                p_dy, p_dx = q_dy, q_dx
+            if q_dy == 0 and q_dx == 0:
+                q_dy, q_dx = p_dy, p_dx
+
+            for c in range(channels):
+                at_source_of_p = u[c, y + p_dy, x + p_dx] - u[c, i + p_dy, j + p_dx]
+                at_source_of_q = u[c, y + q_dy, x + q_dx] - u[c, i + q_dy, j + q_dx]
+                wanted = (at_source_of_p + at_source_of_q) / 2
+                present = u[c, y, x] - u[c, i, j]
+                steps[c, n] += wanted - present
     return steps
+
+
+_SCREENING = 0.005  # a correction fades over 1/√0.005 ≈ 14 pixels; chosen by trial
+_CG_STEPS = 40  # each carries the correction one pixel, and by 40 pixels little of it is left
 
 
 def hide_seams(planes: Array, known: Mask, shift: Array) -> Array:
     """Planes whose filled pixels have the differences of their sources."""
-    steps = _false_steps(planes, shift, np.ascontiguousarray(np.argwhere(~known)))
-    correction = relax(
-        np.zeros_like(planes), known, five_point_links(known.shape), 40, steps, 0.005
+    pixels = np.ascontiguousarray(np.argwhere(~known))
+    correction = solve_stencil(
+        np.zeros_like(planes),
+        known,
+        five_point_links(known.shape),
+        steps=_CG_STEPS,
+        source=_false_steps(planes, shift, pixels),
+        screening=_SCREENING,
     )
     blended: Array = planes + correction
     return blended
