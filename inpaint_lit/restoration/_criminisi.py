@@ -14,101 +14,175 @@ from ..core._arrays import Array, Image, Mask, flag, whole_number
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..operators._regions import around_holes, smooth_start
-from ._patches import Canvas, best_source, new_canvas, paste
+from inpaint_lit.restoration._patches import (
+    NO_CONE,
+    NO_GUIDE,
+    Canvas,
+    Cone,
+    Guide,
+    best_source,
+    new_canvas,
+    paste,
+)
 from ._seams import hide_seams
 
 # %% auto #0
-__all__ = ['fill_by_patches', 'criminisi']
+__all__ = ['PATCH_RADIUS', 'SEARCH_REACH', 'BLEND', 'LARGEST_RADIUS', 'LARGEST_REACH', 'fill_by_patches', 'criminisi']
 
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #9debe80a
+_WHITE = 255  # the paper divides the data term by the range of the grey values
+_SLOPE_RADIUS = 2  # of the window in which the slope and the normal are taken; chosen by trial
+_TINY = 1e-9  # added to a divisor that may be zero
+
+
 @inner_kernel
 def _data_term(canvas: Canvas, y: int, x: int) -> float:
-    u, done, (height, width) = canvas.planes, canvas.done, canvas.done.shape
-    steepest, gy, gx, ny, nx = 0.0, 0.0, 0.0, 0.0, 0.0
-    for i in range(max(y - 2, 1), min(y + 3, height - 1)):
-        for j in range(max(x - 2, 1), min(x + 3, width - 1)):
+    """D(p): how strong an edge meets the front at p, and how squarely."""
+    u = canvas.planes
+    done = canvas.done
+    channels, height, width = u.shape
+    r = _SLOPE_RADIUS
+
+    normal_y, normal_x = 0.0, 0.0
+    gradient_y, gradient_x = 0.0, 0.0
+    steepest = 0.0
+    for i in range(max(y - r, 1), min(y + r + 1, height - 1)):
+        for j in range(max(x - r, 1), min(x + r + 1, width - 1)):
+            # The normal points towards the centre of mass of the finished pixels.
             if done[i, j]:
-                ny, nx = ny + (i - y), nx + (j - x)
+                normal_y += i - y
+                normal_x += j - x
+
+            # A central difference needs all four neighbours.
             if done[i - 1, j] and done[i + 1, j] and done[i, j - 1] and done[i, j + 1]:
-                for c in range(len(u)):
-                    uy, ux = (
-                        (u[c, i + 1, j] - u[c, i - 1, j]) / 2,
-                        (u[c, i, j + 1] - u[c, i, j - 1]) / 2,
-                    )
-                    if uy * uy + ux * ux > steepest:
-                        steepest, gy, gx = uy * uy + ux * ux, uy, ux
-    return abs(gx * ny - gy * nx) / (255 * math.hypot(ny, nx) + 1e-9)
+                for c in range(channels):
+                    uy = (u[c, i + 1, j] - u[c, i - 1, j]) / 2
+                    ux = (u[c, i, j + 1] - u[c, i, j - 1]) / 2
+                    squared_slope = uy * uy + ux * ux
+                    if squared_slope > steepest:
+                        steepest = squared_slope
+                        gradient_y, gradient_x = uy, ux
+
+    along_normal = gradient_x * normal_y - gradient_y * normal_x  # ∇u⊥ · n
+    normal_length = math.hypot(normal_y, normal_x)
+    return abs(along_normal) / (_WHITE * normal_length + _TINY)
 
 
 @inner_kernel
 def _confidence(canvas: Canvas, y: int, x: int) -> float:
-    r, total = canvas.radius, 0.0
+    """C(p): the mean confidence in the patch at p, where unfinished pixels have none."""
+    r = canvas.radius
     patch = canvas.confidence[max(y - r, 0) : y + r + 1, max(x - r, 0) : x + r + 1]
+    total = 0.0
     for i in range(patch.shape[0]):
         for j in range(patch.shape[1]):
             total += patch[i, j]
     return total / patch.size
 
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #be7c102f
+_OFF_FRONT = -1  # below every real priority
+_FLAT_DATA_TERM = 0.01  # without it, all priorities on flat ground would be zero; chosen by trial
+
+
 @inner_kernel
-def _rank(canvas: Canvas, guide: Array, y: int, x: int, reach: int) -> None:
-    done, (height, width) = canvas.done, canvas.done.shape
-    for i in range(max(y - reach, 0), min(y + reach + 1, height)):
-        for j in range(max(x - reach, 0), min(x + reach + 1, width)):
-            canvas.priority[i, j] = -1
-            if not done[i, j] and (
-                done[max(i - 1, 0), j]
-                or done[min(i + 1, height - 1), j]
-                or done[i, max(j - 1, 0)]
-                or done[i, min(j + 1, width - 1)]
-            ):
-                data = guide[0, i, j] / 255 if len(guide) else _data_term(canvas, i, j)
-                canvas.priority[i, j] = _confidence(canvas, i, j) * (data + 0.01)
-        canvas.row_best[i] = -1
+def _rank(canvas: Canvas, guide: Guide, y: int, x: int, radius: int) -> None:
+    """Renew the priorities within `radius` of (y, x), and the best of each row among them."""
+    done = canvas.done
+    height, width = done.shape
+    is_guided = guide.strength.size > 0
+    for i in range(max(y - radius, 0), min(y + radius + 1, height)):
+        above = max(i - 1, 0)
+        below = min(i + 1, height - 1)
+        for j in range(max(x - radius, 0), min(x + radius + 1, width)):
+            canvas.priority[i, j] = _OFF_FRONT
+            if done[i, j]:
+                continue
+            left = max(j - 1, 0)
+            right = min(j + 1, width - 1)
+            if done[above, j] or done[below, j] or done[i, left] or done[i, right]:
+                data = guide.strength[i, j] / _WHITE if is_guided else _data_term(canvas, i, j)
+                canvas.priority[i, j] = _confidence(canvas, i, j) * (data + _FLAT_DATA_TERM)
+
+        canvas.row_best[i] = _OFF_FRONT
         for j in range(width):
             canvas.row_best[i] = max(canvas.row_best[i], canvas.priority[i, j])
 
+# %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #a61185f2
+_LEAST_CONFIDENCE = 1e-20  # it shrinks with every copy, and must not underflow in a huge hole
+_BATCH_WORK = 2_000_000  # keeps a batch of steps short enough for Ctrl-C; chosen by trial
+
 
 @kernel
-def _copy_patches(canvas: Canvas, guide: Array, reach: int, first: int, last: int) -> bool:
-    """Steps `first` to `last` of the fill; True once the front is empty."""
-    if first == 0:
-        _rank(canvas, guide, 0, 0, max(canvas.done.shape))
-    for step in range(first, last):
+def _copy_patches(canvas: Canvas, guide: Guide, reach: int, start: int, stop: int) -> bool:
+    """Do the steps from `start` to `stop`, and return True once the front is empty."""
+    is_guided = guide.strength.size > 0
+    # A copy changes pixels up to one radius away. C sees them from a further radius away,
+    # and D from its window and one pixel more.
+    affected = 2 * canvas.radius + _SLOPE_RADIUS + 1
+    for step in range(start, stop):
         y = int(canvas.row_best.argmax())
         x = int(canvas.priority[y].argmax())
-        if canvas.priority[y, x] < 0:
+        if canvas.priority[y, x] == _OFF_FRONT:
             return True
-        confidence = max(_confidence(canvas, y, x), 1e-20)
-        if len(guide) and guide[3, y, x]:
-            canvas.done[y, x], canvas.confidence[y, x] = True, confidence
+        confidence = max(_confidence(canvas, y, x), _LEAST_CONFIDENCE)
+
+        if is_guided and guide.strong[y, x]:  # the pixel keeps its value
+            canvas.done[y, x] = True
+            canvas.confidence[y, x] = confidence
             _rank(canvas, guide, y, x, canvas.radius)
-        else:
-            cone = (float(guide[1, y, x]), float(guide[2, y, x])) if len(guide) else (0.0, 0.0)
-            paste(canvas, y, x, best_source(canvas, y, x, reach, cone), confidence, step)
-            _rank(canvas, guide, y, x, 2 * canvas.radius + 3)
+            continue
+
+        cone = NO_CONE
+        if is_guided:
+            dy, dx = guide.direction[:, y, x]
+            cone = Cone(np.float64(dy), np.float64(dx))
+        source = best_source(canvas, y, x, reach, cone)
+        paste(canvas, y, x, source, confidence, step)
+        _rank(canvas, guide, y, x, affected)
     return False
 
 
-def fill_by_patches(canvas: Canvas, reach: int, guide: Array | None = None) -> None:
+def fill_by_patches(canvas: Canvas, reach: int, guide: Guide = NO_GUIDE) -> None:
     """Fill the canvas in place, in batches so that Ctrl-C is heard."""
-    guide = np.zeros((0, 0, 0), np.float32) if guide is None else guide
-    batch = max(2_000_000 // (reach + canvas.radius) ** 2 // canvas.radius, 1)
-    for first in progress(range(0, np.count_nonzero(~canvas.done), batch), "copying patches"):
-        if _copy_patches(canvas, guide, reach, first, first + batch):
+    _rank(canvas, guide, 0, 0, max(canvas.done.shape))  # the whole canvas
+
+    most_steps = np.count_nonzero(~canvas.done)  # each finishes a pixel at least
+    work_per_step = (reach + canvas.radius) ** 2 * canvas.radius  # a rough measure
+    batch = max(_BATCH_WORK // work_per_step, 1)
+    for start in progress(range(0, most_steps, batch), "copying patches"):
+        is_full = _copy_patches(canvas, guide, reach, start, start + batch)
+        if is_full:
             return
 
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #c73e79e8
+# The defaults, which the combined method shares.
+PATCH_RADIUS = 4  # 9×9 pixels, as in both papers
+SEARCH_REACH = 64  # chosen by trial
+BLEND = True
+
+# A search takes time in proportion to the squares of both.
+LARGEST_RADIUS = 32
+LARGEST_REACH = 4096
+
+
 def _fill(planes: Array, known: Mask, radius: int, reach: int, blend: bool) -> Array:
+    """Criminisi's method on the planes of one box."""
     canvas = new_canvas(planes, known, radius)
     if not canvas.sources.any():
         return smooth_start(planes, known)
     fill_by_patches(canvas, reach)
-    return hide_seams(canvas.planes, known, canvas.shift) if blend else canvas.planes
+    if blend:
+        return hide_seams(canvas.planes, known, canvas.shift)
+    return canvas.planes
 
 
 def criminisi(
-    image: Image, known: Mask, *, radius: int = 4, reach: int = 64, blend: bool = True
+    image: Image,
+    known: Mask,
+    *,
+    radius: int = PATCH_RADIUS,
+    reach: int = SEARCH_REACH,
+    blend: bool = BLEND,
 ) -> Image:
     """Fill holes by copying patches from the rest of the picture, edges first.
 
@@ -121,6 +195,8 @@ def criminisi(
     blend : bool
         Hide the seams between patches.
     """
-    radius, reach = whole_number("radius", radius, 1, 32), whole_number("reach", reach, 1, 4096)
+    radius = whole_number("radius", radius, 1, LARGEST_RADIUS)
+    reach = whole_number("reach", reach, 1, LARGEST_REACH)
     fill = partial(_fill, radius=radius, reach=reach, blend=flag("blend", blend))
-    return around_holes(image, known, reach + 2 * radius, fill)
+    margin = reach + 2 * radius  # room for a whole source at the end of the reach
+    return around_holes(image, known, margin, fill)

@@ -5,8 +5,8 @@
 # %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #05bb5f28
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,14 +24,21 @@ from inpaint_lit.core._arrays import (
 from ..core._masks import known_pixels
 from ..operators._regions import Scale, around_holes
 from ..operators._tensors import orientation, structure_tensor
-from ._criminisi import fill_by_patches
+from inpaint_lit.restoration._criminisi import (
+    BLEND,
+    LARGEST_RADIUS,
+    LARGEST_REACH,
+    PATCH_RADIUS,
+    SEARCH_REACH,
+    fill_by_patches,
+)
 from ._curvature import fill_along_curves
-from ._patches import new_canvas
+from ._decomposition import FIDELITY, LARGEST_MU, structure_of_planes
+from ._patches import Guide, new_canvas
 from ._seams import hide_seams
-from .decomposition import _structures
 
 # %% auto #0
-__all__ = ['HybridSteps', 'hybrid_settings', 'hybrid', 'hybrid_steps']
+__all__ = ['HybridSteps', 'hybrid', 'hybrid_steps']
 
 # %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #3268f93d
 @dataclass(frozen=True, repr=False)
@@ -41,7 +48,7 @@ class HybridSteps:
     smoothed: Array
     structure: Array
     texture: Array
-    strength: Array  # (H, W): λ⁺ − λ⁻ of the structure, in squared grey levels
+    strength: Array  # (H, W): ν⁺ − ν⁻ of the structure, in squared grey levels
     direction: Array  # (2, H, W): the y and x parts of θ⁻
     strong: Mask  # where no patch is centred
     order: Array  # (H, W): the step that copied each pixel, or −1
@@ -49,31 +56,113 @@ class HybridSteps:
     result: Array
 
 
-def _six_steps(
-    planes: Array, known: Mask, radius: int, reach: int, mu: float, threshold: float, blend: bool
-) -> HybridSteps:
+class _Settings(NamedTuple):
+    """The options of the method."""
+
+    radius: int  # of a patch
+    reach: int  # of the search
+    mu: float  # the cost of texture
+    threshold: float  # an edge is strong from this multiple of β
+    blend: bool  # whether to hide the seams
+
+# %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #64f05cdb
+# Chosen by trial.
+_DECOMPOSITION_STEPS = 100
+_SIGMA = 0.7  # the two scales of the structure tensor, in pixels
+_RHO = 2.0
+
+_LEAST_STRONG = 1e-3  # on a flat structure β is zero, and every pixel would count as an edge
+
+
+def _measure_edges(structure: Array, known: Mask, threshold: float) -> Guide:
+    """The strength and direction of the structure's edges, and which of them are strong."""
+    edges = orientation(structure_tensor(structure, _SIGMA, _RHO))
+    strength, direction = edges[0], edges[1:]
+    beta = strength[known].mean(dtype=float)
+    strong = strength >= threshold * beta + _LEAST_STRONG
+    return Guide(strength, direction, strong)
+
+
+def _copy_texture(
+    structure: Array, texture: Array, known: Mask, guide: Guide, settings: _Settings
+) -> tuple[Array, Array]:
+    """The filled texture, and the step that copied each pixel."""
+    channels = len(structure)
+    both = np.concatenate([structure, texture])
+    canvas = new_canvas(both, known, settings.radius, fixed=channels)
+    if not canvas.sources.any():
+        return texture, canvas.order
+    fill_by_patches(canvas, settings.reach, guide)
+    filled = canvas.planes[channels:]
+    if settings.blend:
+        filled = hide_seams(filled, known, canvas.shift)
+    return filled, canvas.order
+
+
+def _six_steps(planes: Array, known: Mask, settings: _Settings) -> HybridSteps:
+    """The combined method, with every stage as planes in grey levels."""
+    # 1. Smooth along curves.
     smoothed = fill_along_curves(planes, known)
-    structure = _structures(smoothed, 0.1, mu, 100)
-    texture = filled = smoothed - structure
-    geometry = orientation(structure_tensor(structure, 0.7, 2.0))
-    strong = geometry[0] >= threshold * geometry[0][known].mean(dtype=float) + 1e-3
-    canvas = new_canvas(np.concatenate([structure, texture]), known, radius, fixed=len(planes))
-    if canvas.sources.any():
-        fill_by_patches(canvas, reach, np.concatenate([geometry, strong[None]]))
-        filled = canvas.planes[len(planes) :]
-        filled = hide_seams(filled, known, canvas.shift) if blend else filled
-    maps = geometry[0], geometry[1:], strong, canvas.order
-    return HybridSteps(smoothed, structure, texture, *maps, filled, structure + filled)
+
+    # 2. Split into structure and texture.
+    structure = structure_of_planes(smoothed, FIDELITY, settings.mu, _DECOMPOSITION_STEPS)
+    texture = smoothed - structure
+
+    # 3. Compute the tensor of the structure.
+    guide = _measure_edges(structure, known, settings.threshold)
+
+    # 4 and 5. Rank the front, and copy texture except on strong edges.
+    filled_texture, order = _copy_texture(structure, texture, known, guide, settings)
+
+    # 6. Add structure and texture.
+    result = structure + filled_texture
+
+    return HybridSteps(
+        smoothed=smoothed,
+        structure=structure,
+        texture=texture,
+        strength=guide.strength,
+        direction=guide.direction,
+        strong=guide.strong,
+        order=order,
+        filled_texture=filled_texture,
+        result=result,
+    )
 
 # %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #b5aaa1be
-def hybrid_settings(
+_MU = 0.03  # patterns finer than about √(8 / μ) ≈ 16 pixels are texture; chosen by trial
+_THRESHOLD = 1.0  # the paper's test: an edge is strong from β itself
+_LARGEST_THRESHOLD = 1e9  # far beyond the point where no edge is strong
+_LEAST_MARGIN = 32  # pixels around a hole, as smoothing along curves reads on its own
+
+
+def _checked_settings(
+    radius: int = PATCH_RADIUS,
+    reach: int = SEARCH_REACH,
+    mu: float = _MU,
+    threshold: float = _THRESHOLD,
+    blend: bool = BLEND,
+) -> _Settings:
+    """The settings for these options, or an error that names the bad one."""
+    return _Settings(
+        radius=whole_number("radius", radius, 1, LARGEST_RADIUS),
+        reach=whole_number("reach", reach, 1, LARGEST_REACH),
+        mu=positive("mu", mu, LARGEST_MU),
+        threshold=positive("threshold", threshold, _LARGEST_THRESHOLD),
+        blend=flag("blend", blend),
+    )
+
+
+def hybrid(
+    image: Image,
+    known: Mask,
     *,
-    radius: int = 4,
-    reach: int = 64,
-    mu: float = 0.03,
-    threshold: float = 1.0,
-    blend: bool = True,
-) -> tuple[int, int, float, float, bool]:
+    radius: int = PATCH_RADIUS,
+    reach: int = SEARCH_REACH,
+    mu: float = _MU,
+    threshold: float = _THRESHOLD,
+    blend: bool = BLEND,
+) -> Image:
     """Fill the structure of a hole by smoothing along curves, and its texture by copying patches.
 
     Other Parameters
@@ -90,21 +179,32 @@ def hybrid_settings(
     blend : bool
         Hide the seams between patches.
     """
-    sizes = whole_number("radius", radius, 1, 32), whole_number("reach", reach, 1, 4096)
-    return (
-        *sizes,
-        positive("mu", mu, 1e6),
-        positive("threshold", threshold, 1e9),
-        flag("blend", blend),
-    )
+    settings = _checked_settings(radius, reach, mu, threshold, blend)
 
+    def fill(planes: Array, known: Mask) -> Array:
+        return _six_steps(planes, known, settings).result
 
-def hybrid(image: Image, known: Mask, **options: Any) -> Image:
-    check_options("the method 'hybrid'", hybrid_settings, options)
-    settings = hybrid_settings(**options)
-    margin = max(settings[1] + 2 * settings[0], 32)
-    return around_holes(
-        image, known, margin, lambda planes, known: _six_steps(planes, known, *settings).result
+    margin = max(settings.reach + 2 * settings.radius, _LEAST_MARGIN)
+    return around_holes(image, known, margin, fill)
+
+# %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #e8e89277
+def _on_image_scale(steps: HybridSteps, picture: Image, scale: Scale) -> HybridSteps:
+    """The stages with the shape and the scale of `picture`, in place of planes in grey levels."""
+
+    def rescaled(planes: Array) -> Array:
+        levels = np.moveaxis(planes, 0, 2).reshape(picture.shape)
+        return levels.astype(np.float64) * scale.level
+
+    # Like `inpaint`, stay in the range of the known values, and return those exactly.
+    result = np.clip(rescaled(steps.result) + scale.low, scale.low, scale.high)
+    result[scale.known] = picture[scale.known]
+    return replace(
+        steps,
+        smoothed=rescaled(steps.smoothed) + scale.low,
+        structure=rescaled(steps.structure) + scale.low,
+        texture=rescaled(steps.texture),  # a difference of two pictures has no offset
+        filled_texture=rescaled(steps.filled_texture),
+        result=result,
     )
 
 
@@ -146,15 +246,9 @@ def hybrid_steps(
     >>> print(steps.result.shape, steps.direction.shape, steps.order[0, 0])
     (64, 64) (2, 64, 64) -1
     """
-    check_options("hybrid_steps", hybrid_settings, options)
+    check_options("hybrid_steps", hybrid, options)
     picture = as_image(image)
     scale = Scale(picture, known_pixels(picture, known, holes))
-    stages = vars(_six_steps(scale.planes(), scale.known, *hybrid_settings(**options)))
-    for name in ("smoothed", "structure", "texture", "filled_texture", "result"):
-        values = (
-            np.moveaxis(stages[name], 0, 2).reshape(picture.shape).astype(np.float64) * scale.level
-        )
-        stages[name] = values if "texture" in name else values + scale.low
-    stages["result"] = np.clip(stages["result"], scale.low, scale.high)
-    stages["result"][scale.known] = picture[scale.known]
-    return HybridSteps(**stages)
+    settings = _checked_settings(**options)
+    steps = _six_steps(scale.planes(), scale.known, settings)
+    return _on_image_scale(steps, picture, scale)

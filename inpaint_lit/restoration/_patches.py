@@ -14,74 +14,145 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 
 # %% auto #0
-__all__ = ['Canvas', 'new_canvas', 'best_source', 'paste']
+__all__ = ['NO_GUIDE', 'NO_CONE', 'Canvas', 'new_canvas', 'Guide', 'Cone', 'best_source', 'paste']
 
 # %% ../../nbs/library/restoration/patches.ipynb #2b733992
 class Canvas(NamedTuple):
+    """The state of a fill. Arrays are (H, W), unless they say otherwise."""
+
     planes: Array  # (C, H, W), all compared
     fixed: int  # so many leading planes are compared but never copied
-    radius: int
+    radius: int  # of a patch
     sources: Mask  # the centres of complete patches
-    done: Mask
-    confidence: Array
-    priority: Array  # −1 off the front
-    row_best: Array
-    sums: Array  # scratch for one row of candidates
-    shift: Array  # (2, H, W): from each filled pixel to its source
+    done: Mask  # known or already filled
+    confidence: Array  # 1 at known pixels, and 0 at unfinished ones
+    priority: Array  # negative off the front
+    row_best: Array  # (H,): the highest priority in each row
+    distances: Array  # (W,): scratch space for one row of candidates
+    shift: Array  # (2, H, W): from each filled pixel to its source, as y and x
     order: Array  # the step that filled each pixel; −1 if none did
 
 
-def new_canvas(planes: Array, known: Mask, radius: int, fixed: int = 0) -> Canvas:
-    """The state before the first copy."""
+_KNOWN_PER_SOURCE = 50  # one source for so many known pixels gives enough choice; chosen by trial
+
+
+def _find_sources(known: Mask, radius: int) -> tuple[Mask, int]:
+    """The centres of the sources, and the largest radius up to `radius` that leaves enough."""
+    enough = np.count_nonzero(known) / _KNOWN_PER_SOURCE
     while True:
-        sources = minimum_filter(known, 2 * radius + 3, mode="constant")
-        if radius == 1 or np.count_nonzero(sources) > np.count_nonzero(known) / 50:
-            break
+        side = 2 * (radius + 1) + 1  # the patch, and one pixel further
+        sources = minimum_filter(known, side, mode="constant")
+        if radius == 1 or np.count_nonzero(sources) > enough:
+            return sources, radius
         radius -= 1
-    ranks = [np.empty(shape, np.float32) for shape in (known.shape, *known.shape)]
-    shift, order = np.zeros((2, *known.shape), np.int32), np.full(known.shape, -1, np.int32)
-    state = known.copy(), known.astype(np.float32), ranks[0], ranks[1], ranks[2], shift, order
-    return Canvas(planes.copy(), fixed, radius, sources, *state)
+
+
+def new_canvas(planes: Array, known: Mask, radius: int, fixed: int = 0) -> Canvas:
+    """The state before the first copy, with the front not yet ranked."""
+    height, width = known.shape
+    sources, radius = _find_sources(known, radius)
+    return Canvas(
+        planes=planes.copy(),
+        fixed=fixed,
+        radius=radius,
+        sources=sources,
+        done=known.copy(),
+        confidence=known.astype(np.float32),
+        priority=np.empty((height, width), np.float32),
+        row_best=np.empty(height, np.float32),
+        distances=np.empty(width, np.float32),
+        shift=np.zeros((2, height, width), np.int32),
+        order=np.full((height, width), -1, np.int32),
+    )
+
+# %% ../../nbs/library/restoration/patches.ipynb #f1cda5e6
+class Guide(NamedTuple):
+    """What the combined method knows about the structure, inside the hole too."""
+
+    strength: Array  # (H, W): takes the place of the slope in the data term
+    direction: Array  # (2, H, W): the axis of the cone to search in, as y and x
+    strong: Mask  # (H, W): no patch is centred here
+
+
+# Empty arrays have the types of a real guide. With None, Numba would compile everything twice.
+NO_GUIDE = Guide(
+    strength=np.zeros((0, 0), np.float32),
+    direction=np.zeros((2, 0, 0), np.float32),
+    strong=np.zeros((0, 0), bool),
+)
 
 # %% ../../nbs/library/restoration/patches.ipynb #4d2e966d
+class Cone(NamedTuple):
+    """The unit vector along the axis of a cone."""
+
+    dy: float
+    dx: float
+
+
+NO_CONE = Cone(0.0, 0.0)  # search in all directions
+
+_CONE_COSINE = 0.9  # from Bugeau and Bertalmío; about 26° to either side of the axis
+_TIE_BREAK = 1e-5  # times a source's squared offset; small, so that it decides only near ties
+_NOT_FOUND = -1
+
+
 @inner_kernel
-def _search(
-    canvas: Canvas, y: int, x: int, reach: int, cone: tuple[float, float]
-) -> tuple[int, int]:
-    u, r, (height, width) = canvas.planes, canvas.radius, canvas.done.shape
-    best, found, sums = np.inf, (-1, -1), canvas.sums
+def _search(canvas: Canvas, y: int, x: int, reach: int, cone: Cone) -> tuple[int, int]:
+    """The centre of the best source within `reach` and `cone`, or `_NOT_FOUND` twice."""
+    u = canvas.planes
+    channels, height, width = u.shape
+    r = canvas.radius
+    distances = canvas.distances
+    has_cone = cone.dy != 0 or cone.dx != 0
+
+    best_distance = np.inf
+    best_y, best_x = _NOT_FOUND, _NOT_FOUND
     for i in range(max(y - reach, r), min(y + reach + 1, height - r)):
+        # Find the allowed candidates of this row. They lie in range(left, right).
         left, right = width, 0
         for j in range(max(x - reach, r), min(x + reach + 1, width - r)):
-            squared, sums[j] = (i - y) ** 2 + (j - x) ** 2, np.inf
-            inside = (
-                cone == (0.0, 0.0) or (cone[0] * (i - y) + cone[1] * (j - x)) ** 2 > 0.81 * squared
-            )
-            if inside and canvas.sources[i, j]:
-                sums[j], left, right = 1e-5 * squared, min(left, j), j + 1
-        row = sums[left:right]
-        for dy in range(max(-r, -y), min(r + 1, height - y) if left < right else -r):
+            distances[j] = np.inf
+            squared_offset = (i - y) ** 2 + (j - x) ** 2
+            if has_cone:
+                along_axis = cone.dy * (i - y) + cone.dx * (j - x)
+                if along_axis**2 <= _CONE_COSINE**2 * squared_offset:
+                    continue
+            if canvas.sources[i, j]:
+                distances[j] = _TIE_BREAK * squared_offset
+                left = min(left, j)
+                right = j + 1
+        if left >= right:
+            continue
+
+        # Compare each finished pixel of the target with its counterpart in all of them.
+        # The innermost loop runs over two slices and has no branch, so that it is vectorised.
+        sums = distances[left:right]
+        for dy in range(max(-r, -y), min(r + 1, height - y)):
             for dx in range(max(-r, -x), min(r + 1, width - x)):
-                for c in range(len(u) if canvas.done[y + dy, x + dx] else 0):
-                    value, others = u[c, y + dy, x + dx], u[c, i + dy, left + dx :]
-                    for j in range(len(row)):
-                        row[j] += (others[j] - value) ** 2
+                if not canvas.done[y + dy, x + dx]:
+                    continue
+                for c in range(channels):
+                    value = u[c, y + dy, x + dx]
+                    counterparts = u[c, i + dy, left + dx :]
+                    for n in range(len(sums)):
+                        sums[n] += (counterparts[n] - value) ** 2
+
+        # Keep the best.
         for j in range(left, right):
-            if sums[j] < best:
-                best, found = sums[j], (i, j)
-    return found
+            if distances[j] < best_distance:
+                best_distance = distances[j]
+                best_y, best_x = i, j
+    return best_y, best_x
 
 # %% ../../nbs/library/restoration/patches.ipynb #1b05d5d7
 @inner_kernel
-def best_source(
-    canvas: Canvas, y: int, x: int, reach: int, cone: tuple[float, float]
-) -> tuple[int, int]:
-    """The centre of the source nearest in SSD to the patch at (y, x); (0, 0) is no cone."""
-    found = _search(canvas, y, x, reach, cone)
-    while found[0] < 0:
-        found = _search(canvas, y, x, reach, (0.0, 0.0))
+def best_source(canvas: Canvas, y: int, x: int, reach: int, cone: Cone) -> tuple[int, int]:
+    """The centre of the source that is nearest in SSD to the patch at (y, x)."""
+    source_y, source_x = _search(canvas, y, x, reach, cone)
+    while source_y == _NOT_FOUND:
+        source_y, source_x = _search(canvas, y, x, reach, NO_CONE)
         reach *= 2
-    return found
+    return source_y, source_x
 
 
 @inner_kernel
@@ -89,11 +160,19 @@ def paste(
     canvas: Canvas, y: int, x: int, source: tuple[int, int], confidence: float, step: int
 ) -> None:
     """Copy the patch at `source` over the unfinished pixels of that at (y, x)."""
-    u, r, dy, dx = canvas.planes, canvas.radius, source[0] - y, source[1] - x
-    for i in range(max(y - r, 0), min(y + r + 1, u.shape[1])):
-        for j in range(max(x - r, 0), min(x + r + 1, u.shape[2])):
-            if not canvas.done[i, j]:
-                for c in range(canvas.fixed, len(u)):
-                    u[c, i, j] = u[c, i + dy, j + dx]
-                canvas.done[i, j], canvas.confidence[i, j] = True, confidence
-                canvas.shift[0, i, j], canvas.shift[1, i, j], canvas.order[i, j] = dy, dx, step
+    u = canvas.planes
+    channels, height, width = u.shape
+    r = canvas.radius
+    source_y, source_x = source
+    dy, dx = source_y - y, source_x - x
+    for i in range(max(y - r, 0), min(y + r + 1, height)):
+        for j in range(max(x - r, 0), min(x + r + 1, width)):
+            if canvas.done[i, j]:
+                continue
+            for c in range(canvas.fixed, channels):
+                u[c, i, j] = u[c, i + dy, j + dx]
+            canvas.done[i, j] = True
+            canvas.confidence[i, j] = confidence
+            canvas.shift[0, i, j] = dy
+            canvas.shift[1, i, j] = dx
+            canvas.order[i, j] = step
