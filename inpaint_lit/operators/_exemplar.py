@@ -6,25 +6,85 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ..core._arrays import Array, Image, Mask, choose, positive, whole_number
 from ..core._progress import progress
 from ._regions import around_holes, smooth_start
-from ._votes import Patches
+from ._votes import Scheme, SparsePatches, Temperature, Terms
 
 # %% auto #0
 __all__ = ['exemplar']
 
-# %% ../../nbs/6_edges_and_texture/08_sparse_exemplar.ipynb #432466f9
-# name: (α, β) for the weights, and for the image
+# %% ../../nbs/6_edges_and_texture/08_sparse_exemplar.ipynb #43b10987
+_LEAST_WEIGHT = 1e-12  # a pixel with less has had no vote to speak of, and keeps its value
+
+
+def _one_round(u: Array, patches: SparsePatches, scheme: Scheme, temperature: Temperature) -> Array:
+    """New planes, in which each unknown pixel is the weighted mean of its votes."""
+    sums, weights = patches.collect_votes(u, scheme, temperature)
+    has_votes = ~patches.known & (weights > _LEAST_WEIGHT)
+    result = u.copy()
+    np.divide(sums, weights, out=result, where=has_votes)
+    return result
+
+# %% ../../nbs/6_edges_and_texture/08_sparse_exemplar.ipynb #df8191bc
+_SEND = Terms(send=True, fetch=False)
+_FETCH = Terms(send=False, fetch=True)
+_BOTH = Terms(send=True, fetch=True)
 _SCHEMES = {
-    "A": ((1, 0), (1, 0)),
-    "B": ((0, 1), (0, 1)),
-    "AB": ((1, 1), (1, 1)),
-    "O": ((1, 0), (1, 1)),
+    "A": Scheme(compare=_SEND, vote=_SEND),
+    "B": Scheme(compare=_FETCH, vote=_FETCH),
+    "AB": Scheme(compare=_BOTH, vote=_BOTH),
+    "O": Scheme(compare=_SEND, vote=_BOTH),
 }
+
+# Chosen by trial.
+_WARM_START = 2  # the first round is so many times as warm as the last
+_LEAST_TEMPERATURE = 2.0  # in squared grey levels; a perfect match would otherwise make it zero
+_CUTOFF = 3.0  # drops the votes that weigh less than exp(−3) ≈ 5 % of the best one
+_LARGEST_DEFAULT_RADIUS = 16  # these two bound the time on a very sparse mask
+_LARGEST_DEFAULT_REACH = 48
+
+
+def _cooling(h: float, rounds: int) -> list[Temperature]:
+    """The temperature of each round, falling to `h` times a patch's best distance."""
+    multiples = h * np.geomspace(1, _WARM_START, rounds)[::-1]
+    return [Temperature(_LEAST_TEMPERATURE, multiple, _CUTOFF) for multiple in multiples]
+
+
+def _default_sizes(known: Mask) -> tuple[int, int]:
+    """The radius and the reach for this mask. Both rules were chosen by trial."""
+    gap = 1 / math.sqrt(known.mean())  # the spacing of a grid of the same density
+    radius = round(2 + 1.8 * gap)
+    reach = round(5 + 5 * gap)
+    return min(radius, _LARGEST_DEFAULT_RADIUS), min(reach, _LARGEST_DEFAULT_REACH)
+
+# %% ../../nbs/6_edges_and_texture/08_sparse_exemplar.ipynb #432466f9
+# A round takes longer as either grows.
+_LARGEST_RADIUS = 32
+_LARGEST_REACH = 128
+
+_LEAST_MARGIN = 32  # pixels of the picture that are read around a hole; chosen by trial
+
+
+def _fill(
+    planes: Array,
+    known: Mask,
+    scheme: Scheme,
+    radius: int | None,
+    reach: int | None,
+    temperatures: list[Temperature],
+) -> Array:
+    """Guess the image by diffusion, and then improve the weights and the image in turn."""
+    default_radius, default_reach = _default_sizes(known)
+    patches = SparsePatches(known, radius or default_radius, reach or default_reach)
+    u = smooth_start(planes, known)
+    for temperature in progress(temperatures, "comparing patches"):
+        u = _one_round(u, patches, scheme, temperature)
+    return u
 
 
 def exemplar(
@@ -53,21 +113,13 @@ def exemplar(
     iterations : int
         The number of rounds of matching and voting, at least 1.
     """
-    judge, vote = choose("scheme", scheme, _SCHEMES)
-    temperatures = (
-        positive("h", h) * np.geomspace(1, 2, whole_number("iterations", iterations, 1))[::-1]
-    )
-    radius = radius if radius is None else whole_number("radius", radius, 1, 32)
-    reach = reach if reach is None else whole_number("reach", reach, 1, 128)
+    terms = choose("scheme", scheme, _SCHEMES)
+    temperatures = _cooling(positive("h", h), whole_number("iterations", iterations, 1))
+    if radius is not None:
+        radius = whole_number("radius", radius, 1, _LARGEST_RADIUS)
+    if reach is not None:
+        reach = whole_number("reach", reach, 1, _LARGEST_REACH)
 
-    def fill(planes: Array, known: Mask) -> Array:
-        gap = 1 / math.sqrt(known.mean())
-        patches = Patches(
-            known, radius or min(round(2 + 1.8 * gap), 16), reach or min(round(5 + 5 * gap), 48)
-        )
-        u = smooth_start(planes, known)
-        for temperature in progress(temperatures, "comparing patches"):
-            u = patches.improve(u, 2.0, judge, vote, relative=temperature)
-        return u
-
-    return around_holes(image, known, max((radius or 0) + (reach or 0), 32), fill)
+    fill = partial(_fill, scheme=terms, radius=radius, reach=reach, temperatures=temperatures)
+    given_sizes = (radius or 0) + (reach or 0)  # the default ones depend on the box itself
+    return around_holes(image, known, max(given_sizes, _LEAST_MARGIN), fill)

@@ -6,6 +6,8 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter
@@ -14,179 +16,310 @@ from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel, run_all, summing_kernel
 
 # %% auto #0
-__all__ = ['Patches']
+__all__ = ['Terms', 'Scheme', 'Temperature', 'SparsePatches']
 
-# %% ../../nbs/library/operators/votes.ipynb #77ce52a0
+# %% ../../nbs/library/operators/votes.ipynb #a4a3f6c1
+class _Points(NamedTuple):
+    """The marked pixels of a mask, numbered in reading order."""
+
+    positions: Array  # of each point, in the flattened image
+    before: Array  # for each position, the number of points before it
+    width: int  # of the image
+
+
+def _number_points(mask: Mask) -> _Points:
+    """The points of `mask`, in the form in which a box of them is quickly listed."""
+    before = np.concatenate([[0], np.cumsum(mask)])
+    return _Points(np.flatnonzero(mask), before, width=mask.shape[1])
+
+
 @inner_kernel
-def _list_box(
-    points: Array, before: Array, width: int, centre: int, radius: int, out: Array
-) -> int:
+def _list_box(points: _Points, centre: int, radius: int, out: Array) -> int:
     """Write the offsets from `centre` of the points in a box, and return their number."""
-    count, y, x = 0, centre // width, centre % width
-    for row in range(max(y - radius, 0), min(y + radius + 1, len(before) // width)):
-        left, right = row * width + max(x - radius, 0), row * width + min(x + radius + 1, width)
-        for n in range(before[left], before[right]):
-            out[count] = points[n] - centre
+    width = points.width
+    height = len(points.before) // width
+    y, x = centre // width, centre % width
+    left = max(x - radius, 0)
+    right = min(x + radius + 1, width)
+    count = 0
+    for row in range(max(y - radius, 0), min(y + radius + 1, height)):
+        start = points.before[row * width + left]
+        stop = points.before[row * width + right]
+        for n in range(start, stop):
+            out[count] = points.positions[n] - centre
             count += 1
     return count
 
+# %% ../../nbs/library/operators/votes.ipynb #77ce52a0
+class _PatchLists(NamedTuple):
+    """The known pixels of many patches. Those of patch n are `starts[n] : starts[n + 1]`."""
+
+    centres: Array  # for each patch, its position in the flattened image
+    mass: Array  # for each patch, the sum of its g
+    starts: Array
+    offsets: Array  # for each listed pixel, its offset from the centre of its patch
+    g: Array  # for each listed pixel, its Gaussian weight
+
 
 @kernel
-def _list_patches(
-    points: Array, before: Array, centres: Array, width: int, radius: int
-) -> tuple[Array, Array]:
+def _list_offsets(known: _Points, centres: Array, radius: int) -> tuple[Array, Array]:
     """The offsets of the known pixels around all centres, and where each centre's list starts."""
-    starts, scratch = (
-        np.zeros(len(centres) + 1, np.int64),
-        np.empty((2 * radius + 1) ** 2, np.int32),
-    )
+    # The first pass only counts, so that the second can write into an array of the right size.
+    starts = np.zeros(len(centres) + 1, np.int64)
+    scratch = np.empty((2 * radius + 1) ** 2, np.int32)
     for n, centre in enumerate(centres):
-        starts[n + 1] = starts[n] + _list_box(points, before, width, centre, radius, scratch)
+        starts[n + 1] = starts[n] + _list_box(known, centre, radius, scratch)
+
     offsets = np.empty(starts[-1], np.int32)
     for n, centre in enumerate(centres):
-        _list_box(points, before, width, centre, radius, offsets[starts[n] :])
+        _list_box(known, centre, radius, offsets[starts[n] :])
     return offsets, starts
 
 
+def _gaussian_weights(offsets: Array, radius: int, width: int) -> Array:
+    """The window g at each offset. Its standard deviation is half the radius."""
+    # A table of all offsets from the patch's top left corner to its bottom right one.
+    corner_to_centre = radius * width + radius
+    y, x = np.divmod(np.arange(2 * corner_to_centre + 1), width)
+    dy = y - radius
+    dx = np.minimum(x - radius, radius)  # entries beside the patch are never read
+    table: Array = np.exp(-2 * (dy**2 + dx**2) / radius**2).astype(np.float32)
+    weights: Array = table[offsets + corner_to_centre]
+    return weights
+
+
+def _list_patches(known: _Points, centres: Array, radius: int) -> _PatchLists:
+    """The known pixels of the patches at `centres`, with their weights."""
+    offsets, starts = _list_offsets(known, centres, radius)
+    g = _gaussian_weights(offsets, radius, known.width)
+    running_sum = np.append(0, np.cumsum(g, dtype=float))
+    mass = np.diff(running_sum[starts])
+    return _PatchLists(centres, mass, starts, offsets, g)
+
+# %% ../../nbs/library/operators/votes.ipynb #7aa682a2
 @summing_kernel
 def _mismatch(u: Array, a: int, b: int, offsets: Array, g: Array) -> float:
+    """The weighted sum of squared differences between the patches at `a` and `b`."""
     total = np.float32(0)
     for c in range(len(u)):
         for k in range(len(offsets)):
-            total += g[k] * (u[c, np.uint64(a + offsets[k])] - u[c, np.uint64(b + offsets[k])]) ** 2
+            # Unsigned indices spare Numba its test for negative ones.
+            in_a = np.uint64(a + offsets[k])
+            in_b = np.uint64(b + offsets[k])
+            total += g[k] * (u[c, in_a] - u[c, in_b]) ** 2
     return float(total)
 
-# %% ../../nbs/library/operators/votes.ipynb #7aa682a2
+
 @inner_kernel
-def _send(
-    u: Array, giver: int, taker: int, offsets: Array, g: Array, w: float, votes: Array
+def _add_votes(
+    u: Array, source: int, target: int, offsets: Array, g: Array, w: float, votes: Array
 ) -> None:
+    """Let the listed pixels around `source` vote, with the weight `w`, around `target`."""
+    channels = len(u)
     for k in range(len(offsets)):
-        share, source, goal = (
-            np.float32(w) * g[k],
-            np.uint64(giver + offsets[k]),
-            np.uint64(taker + offsets[k]),
-        )
-        for c in range(len(u)):
-            votes[c, goal] += share * u[c, source]
-        votes[len(u), goal] += share
+        weight = np.float32(w) * g[k]
+        in_source = np.uint64(source + offsets[k])
+        in_target = np.uint64(target + offsets[k])
+        for c in range(channels):
+            votes[c, in_target] += weight * u[c, in_source]
+        votes[channels, in_target] += weight
 
 # %% ../../nbs/library/operators/votes.ipynb #19671508
-_Lists = tuple[Array, Array, Array, Array, Array]  # centres, offsets, g, starts, sums of g
+class Terms(NamedTuple):
+    """Which of the two terms of the energy are present."""
+
+    send: bool  # α = 1: the known pixels of the target count
+    fetch: bool  # β = 1: those of the candidate count
+
+
+class Scheme(NamedTuple):
+    """The terms by which patches are compared, and those by which they vote."""
+
+    compare: Terms
+    vote: Terms
+
+
+class Temperature(NamedTuple):
+    """How distances become weights."""
+
+    h: float  # the fixed part of the temperature, in squared grey levels
+    relative: float  # this multiple of a target's best distance is added to it
+    cutoff: float  # a candidate so many temperatures behind the best one gets no weight
 
 # %% ../../nbs/library/operators/votes.ipynb #a52de8e4
-@kernel
+class _Matches(NamedTuple):
+    """Scratch space for the candidates of one target."""
+
+    shifts: Array  # from the target's centre to theirs
+    distances: Array  # V
+    weights: Array  # w, before the division by their sum
+
+
+_FAR = 1e30  # above every real distance; finite, since ∞ − ∞ would give NaN
+
+
+@inner_kernel
 def _vote(
     u: Array,
-    mine: _Lists,
-    theirs: _Lists,
-    before: Array,
-    sizes: Array,
-    rules: Array,
+    targets: _PatchLists,
+    candidates: _PatchLists,
+    candidate_points: _Points,
+    reach: int,
+    scheme: Scheme,
+    temperature: Temperature,
+    matches: _Matches,
     votes: Array,
-    first: int,
-    last: int,
+    start: int,
+    stop: int,
 ) -> None:
-    (centres, offsets, g, starts, mass), (rivals, offsets2, g2, starts2, mass2) = mine, theirs
-    (width, reach), (h, relative, cutoff, alpha, beta, send, fetch) = sizes, rules
-    found, V = np.empty((2 * reach + 1) ** 2, np.int64), np.empty((2 * reach + 1) ** 2)
-    for i in range(first, last):
-        x, own, own_g = centres[i], offsets[starts[i] : starts[i + 1]], g[starts[i] : starts[i + 1]]
-        if beta == 0 and len(own) == 0:
+    """Add the votes of the targets from `start` to `stop`."""
+    channels = len(u)
+    shifts, distances, weights = matches
+    for i in range(start, stop):
+        x = targets.centres[i]
+        own = slice(targets.starts[i], targets.starts[i + 1])
+        own_offsets = targets.offsets[own]
+        own_g = targets.g[own]
+        if len(own_offsets) == 0 and not scheme.compare.fetch:
             continue
-        count, best, total = _list_box(rivals, before, width, x, reach, found), 1e30, 0.0
+        count = _list_box(candidate_points, x, reach, shifts)
+
+        # 1. Measure the distance V to each candidate.
+        best = _FAR
         for n in range(count):
-            other, j = x + found[n], before[x + found[n]]
-            V[n] = _mismatch(u, x, other, own, own_g) if alpha else 0.0
-            if beta:
-                V[n] += _mismatch(
-                    u,
-                    x,
-                    other,
-                    offsets2[starts2[j] : starts2[j + 1]],
-                    g2[starts2[j] : starts2[j + 1]],
-                )
-            V[n] = V[n] / (len(u) * (alpha * mass[i] + beta * mass2[j])) if other != x else np.inf
-            best = min(best, V[n])
-        coldness = 1 / (h + relative * best)
+            other = x + shifts[n]
+            if other == x:
+                distances[n] = np.inf
+                continue
+            mismatch = 0.0
+            rho = 0.0
+            if scheme.compare.send:
+                mismatch += _mismatch(u, x, other, own_offsets, own_g)
+                rho += targets.mass[i]
+            if scheme.compare.fetch:
+                j = candidate_points.before[other]
+                its = slice(candidates.starts[j], candidates.starts[j + 1])
+                mismatch += _mismatch(u, x, other, candidates.offsets[its], candidates.g[its])
+                rho += candidates.mass[j]
+            distances[n] = mismatch / (channels * rho)
+            best = min(best, distances[n])
+
+        # 2. Turn the distances into weights.
+        inverse_temperature = 1 / (temperature.h + temperature.relative * best)
+        total_weight = 0.0
         for n in range(count):
-            excess = (V[n] - best) * coldness
-            V[n] = math.exp(-excess) if excess < cutoff else 0.0
-            total += V[n]
+            excess = (distances[n] - best) * inverse_temperature
+            weights[n] = math.exp(-excess) if excess < temperature.cutoff else 0.0
+            total_weight += weights[n]
+
+        # 3. Cast the votes.
         for n in range(count):
-            if V[n] > 0:
-                other, j = x + found[n], before[x + found[n]]
-                w = V[n] / (total * (send * mass[i] + fetch * mass2[j]))
-                if send:
-                    _send(u, x, other, own, own_g, w, votes)
-                if fetch:
-                    _send(
-                        u,
-                        other,
-                        x,
-                        offsets2[starts2[j] : starts2[j + 1]],
-                        g2[starts2[j] : starts2[j + 1]],
-                        w,
-                        votes,
-                    )
+            if weights[n] == 0:
+                continue
+            other = x + shifts[n]
+            j = candidate_points.before[other]
+            rho = 0.0
+            if scheme.vote.send:
+                rho += targets.mass[i]
+            if scheme.vote.fetch:
+                rho += candidates.mass[j]
+            w = weights[n] / (total_weight * rho)
+            if scheme.vote.send:
+                _add_votes(u, x, other, own_offsets, own_g, w, votes)
+            if scheme.vote.fetch:
+                its = slice(candidates.starts[j], candidates.starts[j + 1])
+                _add_votes(u, other, x, candidates.offsets[its], candidates.g[its], w, votes)
 
 # %% ../../nbs/library/operators/votes.ipynb #4c6cc74b
-def _points(mask: Mask) -> tuple[Array, Array]:
-    """The flat indices of the points, and how many come before each position."""
-    return np.flatnonzero(mask), np.concatenate([[0], np.cumsum(mask)])
+# Chosen by trial.
+_STRIDES_PER_RADIUS = 3
+_LEAST_STRIDE = 3  # in pixels, unless the radius itself is smaller
+_DENSE = 0.5  # a mask with a larger share of known pixels offers half of them as candidates
+
+
+def _default_stride(radius: int) -> int:
+    """The spacing of the targets."""
+    least = min(radius, _LEAST_STRIDE)
+    return max(radius // _STRIDES_PER_RADIUS, least)
+
+
+def _target_centres(known: Mask, radius: int, stride: int) -> Mask:
+    """The points of the grid whose patch has an unknown pixel."""
+    near_unknown = maximum_filter(~known, 2 * radius + 1)
+    centres = np.zeros_like(known)
+    centres[::stride, ::stride] = near_unknown[::stride, ::stride]
+    return centres
+
+
+def _candidate_centres(known: Mask, targets: Mask, reach: int) -> Mask:
+    """The known pixels within reach of a target."""
+    centres: Mask = known & maximum_filter(targets, 2 * reach + 1)
+    if known.mean() > _DENSE:
+        centres[::2, ::2] = False
+        centres[1::2, 1::2] = False
+    return centres
 
 # %% ../../nbs/library/operators/votes.ipynb #4fc89617
-class Patches:
+class SparsePatches:
     """The known pixels of all patches of one mask."""
 
-    def __init__(self, known: Mask, radius: int, reach: int, stride: int = 0) -> None:
-        stride = stride or max(radius // 3, min(radius, 3))
-        self.known, self.radius, self.width = known, radius, known.shape[1] + 2 * radius
-        centres = np.zeros_like(known)
-        centres[::stride, ::stride] = maximum_filter(~known, 2 * radius + 1)[::stride, ::stride]
-        rivals = known & maximum_filter(centres, 2 * reach + 1)
-        if known.mean() > 0.5:
-            rivals[::2, ::2] = rivals[1::2, 1::2] = False
-        self.points = _points(np.pad(known, radius))
-        pixels, self.before = _points(np.pad(rivals, radius))
-        self.mine, self.theirs = (
-            self._lists(np.flatnonzero(np.pad(centres, radius))),
-            self._lists(pixels),
-        )
-        self.sizes = np.array([self.width, reach])
-        cuts = np.arange(0, len(self.before), 2 * (reach + radius + 1) * self.width)
-        self.cuts = [*np.searchsorted(self.mine[0], cuts).tolist(), len(self.mine[0])]
+    def __init__(self, known: Mask, radius: int, reach: int, stride: int | None = None) -> None:
+        self.known = known
+        self.radius = radius
+        self.reach = reach
+        if stride is None:
+            stride = _default_stride(radius)
+        targets = _target_centres(known, radius, stride)
+        candidates = _candidate_centres(known, targets, reach)
 
-    def _lists(self, centres: Array) -> _Lists:
-        offsets, starts = _list_patches(*self.points, centres, self.width, self.radius)
-        corner = self.radius * (self.width + 1)
-        y, x = np.divmod(np.arange(2 * corner + 1), self.width)
-        window = np.exp(
-            -2
-            * ((y - self.radius) ** 2 + np.minimum(x - self.radius, self.radius) ** 2)
-            / self.radius**2
-        )
-        g = window.astype(np.float32)[offsets + corner]
-        return centres, offsets, g, starts, np.diff(np.append(0, np.cumsum(g, dtype=float))[starts])
+        # From here on, positions are those in the padded image.
+        known_points = _number_points(np.pad(known, radius))
+        target_positions = np.flatnonzero(np.pad(targets, radius))
+        self.candidate_points = _number_points(np.pad(candidates, radius))
+        self.targets = _list_patches(known_points, target_positions, radius)
+        self.candidates = _list_patches(known_points, self.candidate_points.positions, radius)
+        self.strips = self._cut_into_strips()
 
-    def improve(
-        self,
-        planes: Array,
-        h: float,
-        judge: tuple[int, int],
-        vote: tuple[int, int],
-        relative: float = 0,
-        cutoff: float = 3,
-    ) -> Array:
-        """One update of the weights and the image, at temperature h + relative × best distance."""
-        r, rules = self.radius, np.array([h, relative, cutoff, *judge, *vote], float)
-        u = np.pad(planes, [(0, 0), (r, r), (r, r)], "symmetric").reshape(len(planes), -1)
-        votes = np.zeros((len(u) + 1, u.shape[1]), np.float32)
-        shared = u, self.mine, self.theirs, self.before, self.sizes, rules, votes
-        for parity in (0, 1):
-            strips = range(parity, len(self.cuts) - 1, 2)
-            run_all(_vote, [(*shared, self.cuts[s], self.cuts[s + 1]) for s in strips])
-        votes = votes.reshape(len(votes), -1, self.width)[:, r:-r, r:-r]
-        heard, result = ~self.known & (votes[-1] > 1e-12), planes.copy()
-        np.divide(votes[:-1], votes[-1], out=result, where=heard)
-        return result
+    def _cut_into_strips(self) -> list[tuple[int, int]]:
+        """The range of targets in each strip, from top to bottom."""
+        height = len(self.known) + 2 * self.radius
+        width = self.candidate_points.width
+        strip_height = 2 * (self.reach + self.radius + 1)
+        first_positions = np.arange(0, height, strip_height) * width
+        starts = np.searchsorted(self.targets.centres, first_positions).tolist()
+        return list(pairwise([*starts, len(self.targets.centres)]))
+
+    def collect_votes(
+        self, planes: Array, scheme: Scheme, temperature: Temperature
+    ) -> tuple[Array, Array]:
+        """The weighted sums of each pixel's votes, (C, H, W), and their total weight, (H, W)."""
+        r = self.radius
+        padded = np.pad(planes, [(0, 0), (r, r), (r, r)], "symmetric")
+        channels, height, width = padded.shape
+        u = padded.reshape(channels, -1)
+        votes = np.zeros((channels + 1, height * width), np.float32)
+
+        def vote_in_strip(start: int, stop: int) -> None:
+            most = (2 * self.reach + 1) ** 2
+            matches = _Matches(
+                shifts=np.empty(most, np.int32), distances=np.empty(most), weights=np.empty(most)
+            )
+            _vote(
+                u,
+                self.targets,
+                self.candidates,
+                self.candidate_points,
+                self.reach,
+                scheme,
+                temperature,
+                matches,
+                votes,
+                start,
+                stop,
+            )
+
+        run_all(vote_in_strip, self.strips[0::2])
+        run_all(vote_in_strip, self.strips[1::2])
+
+        inside = votes.reshape(channels + 1, height, width)[:, r:-r, r:-r]
+        return inside[:channels], inside[channels]
