@@ -17,7 +17,7 @@ from inpaint_lit.geometry import voronoi
 from inpaint_lit.gpu import _cells, _densification, _device, _diffusion, _tonal
 from inpaint_lit.operators.oras import oras_step
 from inpaint_lit.spatial._densification import cell_errors
-from inpaint_lit.tonal import _fast
+from inpaint_lit.tonal import _local_corrections
 from inpaint_lit.tonal._cgnr import InpaintingMatrix
 
 SHAPES = [(32, 64), (58, 58), (37, 71), (1, 70), (33, 1), (5, 6)]
@@ -90,7 +90,7 @@ def test_one_ras_step(xp, shape):
     device.cached_mass = xp.asarray(host.mass())
     gradient = (f[known] - 100.0) * host.mass()
     found = _tonal.schwarz(device)(xp.asarray(gradient)).get()
-    assert np.allclose(found, _fast.schwarz(host, 32)(gradient), atol=1)
+    assert np.allclose(found, _local_corrections.schwarz(host, 32)(gradient), atol=1)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -105,7 +105,7 @@ def test_cells(xp, shape):
         assert np.allclose(ours.get(), theirs)
     errors = np.dstack([f - 99, -f])
     means = _tonal.voronoi_average(mask)(xp.asarray(errors)).get()
-    assert np.allclose(means, _fast.voronoi_average(known)(errors), atol=1e-3)
+    assert np.allclose(means, _local_corrections.voronoi_average(known)(errors), atol=1e-3)
 
 
 def test_a_whole_optimisation_stays_on_the_device(xp, colour_photo):

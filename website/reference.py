@@ -10,7 +10,6 @@ import griffe
 
 import inpaint_lit
 from inpaint_lit.operators._solvers import SOLVERS
-from inpaint_lit.restoration._hybrid import hybrid_settings
 from inpaint_lit.restoration._methods import METHODS
 from inpaint_lit.spatial._exchange import windowed_exchange
 from inpaint_lit.spatial._methods import MASK_METHODS
@@ -35,12 +34,12 @@ def _choices(argument: str, table: Mapping[str, Any]) -> dict[str, Method]:
 # Where each function's `**options` go. The tables are those that the functions themselves read.
 SOLVER_CHOICES = _choices("solver", SOLVERS)
 OPTIONS: dict[str, dict[str, Method]] = {
-    "inpaint": _choices("method", METHODS | {"hybrid": hybrid_settings}) | SOLVER_CHOICES,
+    "inpaint": _choices("method", METHODS) | SOLVER_CHOICES,
     "solve_diffusion": SOLVER_CHOICES,
     "optimize_mask": _choices("method", MASK_METHODS),
     "exchange_pixels": {"Exchange for any operator": windowed_exchange},
     "optimize_values": {"The fit": fit_values},
-    "hybrid_steps": {"The combined method": hybrid_settings},
+    "hybrid_steps": {"The combined method": METHODS["hybrid"]},
 }
 
 

@@ -5,8 +5,6 @@
 # %% ../../nbs/library/gpu/shepard.ipynb #0097781d
 from __future__ import annotations
 
-from ..operators._shepard import WEIGHT_FLOOR
-
 import math
 
 import numpy as np
@@ -16,7 +14,14 @@ from ..core._checks import flag, positive
 from ._cells import voronoi_cells
 from ._device import BLOCK_WIDTH, DeviceArray, Kernel, cupy, defines
 from ._diffusion import diffusion
-from ..operators._shepard import ADAPTIVE_REACH, MAX_WIDTH, NARROWEST, REACH, ROUND_WIDTH
+from inpaint_lit.operators._shepard import (
+    ADAPTIVE_REACH,
+    MAX_WIDTH,
+    NARROWEST,
+    REACH,
+    ROUND_WIDTH,
+    WEIGHT_FLOOR,
+)
 
 # %% auto #0
 __all__ = ['shepard']

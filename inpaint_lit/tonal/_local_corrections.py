@@ -5,8 +5,6 @@
 # %% ../../nbs/5_speed/04_fast_tonal_optimisation.ipynb #0f8c9b8d
 from __future__ import annotations
 
-from ..operators._oras import WORK_ROWS
-
 from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
@@ -18,7 +16,14 @@ from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..core._threads import run_all
 from ..geometry.voronoi import voronoi_cells
-from ..operators._oras import DIAGONAL, RESIDUAL, SOLUTION, local_cg, partition_of_unity
+from inpaint_lit.operators._oras import (
+    DIAGONAL,
+    RESIDUAL,
+    SOLUTION,
+    WORK_ROWS,
+    local_cg,
+    partition_of_unity,
+)
 from ..operators.laplace import stencil_diagonal
 from ..operators.protocol import Operator
 from ._cgnr import InpaintingMatrix
