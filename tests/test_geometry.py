@@ -5,7 +5,11 @@ import pytest
 from scipy.ndimage import distance_transform_edt
 from scipy.spatial import Delaunay
 
+import inpaint_lit as il
+from inpaint_lit.geometry._edits import GHOSTS, UNUSED, editable, insert, keep, move, remove, undo
+from inpaint_lit.geometry._predicates import as_pairs
 from inpaint_lit.geometry._triangulation import Triangulation, paint
+from inpaint_lit.geometry.delaunay import triangulate
 from inpaint_lit.geometry.voronoi import delaunay_cells, voronoi_cells
 
 Y, X = np.indices((31, 44))
@@ -17,6 +21,11 @@ MASKS = {
     "one": Y + X == 0,
     "row": X[:1] % 5 == 1,
 }
+SQUARE = [(0, 0), (0, 4), (4, 0), (4, 4)]
+
+
+def as_set(points, triangles):
+    return {frozenset(map(tuple, corners)) for corners in points[triangles].tolist()}
 
 
 @pytest.mark.parametrize("name", MASKS)
@@ -61,5 +70,66 @@ def test_the_points_alone_decide_the_triangulation(rng):
         mesh = Triangulation((20, 20), len(pixels))
         for part in np.array_split(rng.permutation(pixels), parts):
             mesh.insert(part)
-        found.append({frozenset(map(tuple, t)) for t in mesh.points[mesh.triangles].tolist()})
+        found.append(as_set(mesh.points, mesh.triangles))
     assert found[0] == found[1] == found[2]
+
+
+def test_triangulate_matches_scipy_even_beside_the_border(rng):
+    side = 2**14
+    corners = np.multiply(SQUARE, side // 4)
+    points = np.vstack([rng.integers(2, side, (300, 2)), [(1, side // 2)], corners]) - 500
+    assert as_set(points, triangulate(points)) == as_set(points, Delaunay(points).simplices)
+
+
+@pytest.mark.parametrize(
+    ("points", "message"),
+    [
+        (np.float64(SQUARE), "whole numbers"),
+        ([1, 2, 3, 4], "whole numbers"),
+        ([*SQUARE, (1,)], "rectangular"),
+        (SQUARE[:3], "four corners"),
+        ([*SQUARE, (2, 9)], "four corners"),
+        ([(0, 0), (0, 1), (0, 2), (0, 3)], "four corners"),
+        ([*SQUARE, (0, 0)], "distinct"),
+        (np.multiply(SQUARE, 5000), "16384"),
+    ],
+)
+def test_triangulate_refuses(points, message):
+    with pytest.raises(il.InputError, match=message):
+        triangulate(points)
+
+
+def test_two_editors_keep_one_mesh_delaunay_and_leave_the_frontier_alone(rng):
+    known = rng.random((21, 21)) < 0.5
+    known[::20, ::20] = True
+    points = np.argwhere(known)
+    start = Triangulation.of_rectangle(points, 20, 20)
+    parts = editable(start.mesh, points[:, 1] // 11, 40)
+    mesh, editor = parts[0]
+    places = as_pairs(mesh.points)
+    corners = mesh.edges["origin"].reshape(-1, 3)
+    on_frontier = editor.triangles["owner"] < 0
+    frontier = places[corners[on_frontier]]
+
+    for turn in range(3000):
+        mesh, editor = parts[turn % 2]
+        is_corner = (places % 20 == 0).all(axis=1)
+        vertex = rng.choice(np.flatnonzero((editor.vertex_owners == editor.name) & ~is_corner))
+        y, x = (places[vertex] + rng.integers(-3, 4, 2)).clip(0, 20)
+        kind = rng.choice(["move", "remove", "insert"], p=[0.4, 0.15, 0.45])
+        if kind == "move":
+            succeeded = move(mesh, editor, vertex, y, x)
+        elif kind == "remove":
+            succeeded = remove(mesh, editor, vertex)
+        else:
+            succeeded = insert(mesh, editor, mesh.home[vertex] // 3, y, x) >= 0
+        if succeeded and rng.random() < 0.5:
+            keep(editor)
+        else:
+            undo(mesh, editor)
+
+    alive = places[editor.vertex_owners != UNUSED][GHOSTS:]
+    assert not np.array_equal(alive, points)
+    real = corners[corners.min(axis=1) >= GHOSTS]
+    assert as_set(places, real) == as_set(alive, triangulate(alive))
+    assert np.array_equal(places[corners[on_frontier]], frontier)

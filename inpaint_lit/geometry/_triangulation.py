@@ -10,168 +10,115 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import in_bands, inline_kernel, inner_kernel
+from ..core._kernels import in_bands, inner_kernel
+from ._edits import GHOSTS, framed_mesh, insert_all, triangle_count
+from ._predicates import Record, as_pairs, as_records
 
 # %% auto #0
-__all__ = ['twice_area', 'in_circle', 'paint', 'Triangulation']
-
-# %% ../../nbs/library/geometry/triangulation.ipynb #9a827bc5
-@inline_kernel
-def twice_area(points: Array, a: int, b: int, c: int) -> int:
-    """Twice the signed area of the triangle abc."""
-    by, bx = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
-    cy, cx = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1]
-    return int(bx * cy - by * cx)
-
-
-@inner_kernel
-def _place(points: Array, a: int) -> int:
-    """A number that grows in reading order."""
-    return int(points[a, 0]) * 2**31 + int(points[a, 1])
-
-
-@inline_kernel
-def in_circle(points: Array, a: int, b: int, c: int, d: int) -> bool:
-    """Whether d, beyond the side ab of the positive triangle abc, is inside its circle.
-
-    Of four points on one circle, the last in reading order counts as slightly outside it. So
-    the set of points alone decides the triangulation, whatever order they came in.
-    """
-    exact, rough = 0, 0.0
-    for _ in range(3):
-        lifted = (points[a, 0] - points[d, 0]) ** 2 + (points[a, 1] - points[d, 1]) ** 2
-        area = twice_area(points, d, b, c)
-        exact, rough = exact + lifted * area, rough + float(lifted) * area
-        a, b, c = b, c, a
-    if abs(rough) > 2.0**61:
-        return rough > 0
-    if exact:
-        return exact > 0
-    return max(_place(points, a), _place(points, b)) > max(_place(points, c), _place(points, d))
-
-# %% ../../nbs/library/geometry/triangulation.ipynb #e01e3bf7
-@inner_kernel
-def _locate(points: Array, corner: Array, twin: Array, triangle: int, point: int) -> int:
-    while True:
-        for k in range(3):
-            edge, following = 3 * triangle + k, 3 * triangle + (k + 1) % 3
-            if twice_area(points, corner[edge], corner[following], point) < 0:
-                triangle = twin[edge] // 3
-                break
-        else:
-            return triangle
-
-
-@inner_kernel
-def _join(twin: Array, edge: int, other: int) -> None:
-    twin[edge] = other
-    if other >= 0:
-        twin[other] = edge
-
-
-@inner_kernel
-def _set_triangle(corner: Array, twin: Array, t: int, a: int, b: int, c: int, outer: int) -> None:
-    corner[3 * t], corner[3 * t + 1], corner[3 * t + 2] = a, b, c
-    _join(twin, 3 * t, outer)
-
-# %% ../../nbs/library/geometry/triangulation.ipynb #d04416d0
-@inner_kernel
-def _flip_around(points: Array, corner: Array, twin: Array, stack: Array, p: int) -> None:
-    """`stack` starts with three triangles whose first edge faces p."""
-    depth = 3
-    while depth > 0:
-        depth -= 1
-        t = stack[depth]
-        across = twin[3 * t]
-        if across < 0:
-            continue
-        s, a, b = across // 3, corner[3 * t], corner[3 * t + 1]
-        after, before = 3 * s + (across + 1) % 3, 3 * s + (across + 2) % 3
-        d, beyond_ad, beyond_db = corner[before], twin[after], twin[before]
-        if in_circle(points, a, b, p, d):
-            _set_triangle(corner, twin, t, a, d, p, beyond_ad)
-            _set_triangle(corner, twin, s, d, b, p, beyond_db)
-            _join(twin, 3 * s + 1, twin[3 * t + 1])
-            _join(twin, 3 * t + 1, 3 * s + 2)
-            stack[depth], stack[depth + 1], depth = t, s, depth + 2
-
-
-@inner_kernel
-def _insert(points: Array, corner: Array, twin: Array, stack: Array, start: int, stop: int) -> None:
-    for p in range(start, stop):
-        second, third = 2 * p - 6, 2 * p - 5  # each point adds two triangles to the frame's two
-        t = _locate(points, corner, twin, second - 1, p)
-        a, b, c = corner[3 * t], corner[3 * t + 1], corner[3 * t + 2]
-        _set_triangle(corner, twin, second, b, c, p, twin[3 * t + 1])
-        _set_triangle(corner, twin, third, c, a, p, twin[3 * t + 2])
-        corner[3 * t + 2], stack[0], stack[1], stack[2] = p, t, second, third
-        for k in range(3):
-            _join(twin, 3 * stack[k] + 1, 3 * stack[(k + 1) % 3] + 2)
-        _flip_around(points, corner, twin, stack, p)
+__all__ = ['LONGEST_SIDE', 'paint', 'Triangulation']
 
 # %% ../../nbs/library/geometry/triangulation.ipynb #129fc4d3
 @inner_kernel
-def _crossing(points: Array, a: int, b: int, y: int) -> int:
-    """The first column at or right of the edge from a down to b, in row y."""
-    rise, run = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
-    return int(points[a, 1] + math.ceil(run * (y - points[a, 0]) / rise))
+def _crossing(upper: Record, lower: Record, y: int) -> int:
+    """The first column at or right of the edge from `upper` down to `lower`, in row y."""
+    rise = lower.y - upper.y
+    run = lower.x - upper.x
+    return int(upper.x + math.ceil(run * (y - upper.y) / rise))
 
 
 @inner_kernel
 def _paint(points: Array, triangles: Array, labels: Array, start: int, stop: int) -> None:
-    for t in range(start, stop):
-        top, middle, bottom = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        for _ in range(2):
-            if points[top, 0] > points[middle, 0]:
+    for triangle in range(start, stop):
+        top = points[triangles[triangle, 0]]
+        middle = points[triangles[triangle, 1]]
+        bottom = points[triangles[triangle, 2]]
+        for _ in range(2):  # a bubble sort by row
+            if top.y > middle.y:
                 top, middle = middle, top
-            if points[middle, 0] > points[bottom, 0]:
+            if middle.y > bottom.y:
                 middle, bottom = bottom, middle
-        for y in range(max(points[top, 0], 0), points[bottom, 0]):
-            a, b = (top, middle) if y < points[middle, 0] else (middle, bottom)
-            one, other = _crossing(points, top, bottom, y), _crossing(points, a, b, y)
-            for x in range(max(min(one, other), 0), max(one, other)):
-                labels[y, x] = t
+        for y in range(max(top.y, 0), bottom.y):
+            long_side = _crossing(top, bottom, y)
+            short_side = _crossing(top, middle, y) if y < middle.y else _crossing(middle, bottom, y)
+            left = max(min(long_side, short_side), 0)
+            for x in range(left, max(long_side, short_side)):
+                labels[y, x] = triangle
 
 
 def paint(points: Array, triangles: Array, labels: Array, threads: bool = True) -> Array:
     """Write each triangle's number into its pixels. Triangles that may overlap need one thread."""
-    in_bands(_paint, len(triangles), labels.size * threads, points, triangles, labels)
+    records = as_records(points)
+    if threads:
+        in_bands(_paint, len(triangles), labels.size, records, triangles, labels)
+    else:
+        _paint(records, triangles, labels, 0, len(triangles))
     return labels
 
+# %% ../../nbs/library/geometry/triangulation.ipynb #d0d1c009
+_LARGEST_BATCH = 500_000  # Ctrl-C is heard only between batches
+_BAND_HEIGHT = 2  # of the snake, in distances between the points of a batch
+
+
+def _snake_order(points: Array, shape: tuple[int, ...]) -> Array:
+    """The order that runs through (K, 2) points in bands, to the right and the left in turn."""
+    distance = math.sqrt(math.prod(shape) / len(points))
+    y, x = points.T
+    band = y // math.ceil(_BAND_HEIGHT * distance)
+    along_band = np.where(band % 2, -x, x)
+    return np.argsort(band * 2 * shape[1] + along_band, kind="stable")
+
 # %% ../../nbs/library/geometry/triangulation.ipynb #7bf50eed
+LONGEST_SIDE = 2**14  # of a rectangle; keeps its ghosts' coordinates within exact arithmetic
+
+
 class Triangulation:
-    """The Delaunay triangulation of distinct pixels, and of four points around the image."""
+    """The Delaunay triangulation of distinct pixels, and of four ghosts around the image."""
 
     def __init__(self, shape: tuple[int, ...], capacity: int, margin: int = 1) -> None:
-        self.shape, self.count = shape, 4
-        self.points = np.empty((capacity + 4, 2), np.int64)
-        low, bottom, right = -margin, shape[0] - 1 + margin, shape[1] - 1 + margin
-        self.points[:4] = (low, low), (low, right), (bottom, right), (bottom, low)
-        self._corner, self._twin = np.empty((2, 6 * capacity + 6), np.int32)
-        self._corner[:6], self._twin[:6] = (0, 1, 2, 0, 2, 3), (-1, -1, 3, 2, -1, -1)
-        self._stack = np.empty(capacity + 8, np.int32)
+        self.shape = shape
+        self.count = GHOSTS  # of the vertices so far
+        self.mesh = framed_mesh(shape, capacity, margin)
+
+    @classmethod
+    def of_rectangle(cls, points: Array, height: int, width: int) -> Triangulation:
+        """Of (K, 2) points in [0, height] × [0, width] that include its four corners."""
+        shape = height + 1, width + 1
+        triangulation = cls(shape, len(points), margin=max(shape) ** 2 // 4 + 2)
+        triangulation.insert_points(points)
+        return triangulation
+
+    @property
+    def points(self) -> Array:
+        """(V, 2): the ghosts, and then the points in the order in which they were given."""
+        return as_pairs(self.mesh.points[: self.count])
 
     @property
     def triangles(self) -> Array:
         """(T, 3) indices into `points`."""
-        return self._corner[: 6 * self.count - 18].reshape(-1, 3)
+        corners = self.mesh.edges["origin"].reshape(-1, 3)
+        return corners[: triangle_count(self.count)].astype(np.int32)
 
-    @property
-    def twins(self) -> Array:
-        """(T, 3): the edge, numbered 3 t + k, across from each edge; −1 on the frame."""
-        return self._twin[: 6 * self.count - 18].reshape(-1, 3)
+    def real_triangles(self) -> Array:
+        """The triangles that have no ghost, as indices into the points that were given."""
+        corners = self.triangles - GHOSTS
+        a, b, c = corners.T
+        return corners.compress((a >= 0) & (b >= 0) & (c >= 0), axis=0)
 
     def insert(self, pixels: Array) -> None:
         """Add pixels, given by their flat indices."""
-        pixels = np.random.default_rng(0).permutation(pixels)
-        while len(pixels):
-            batch, pixels = np.split(pixels, [min(self.count, 500_000)])
-            y, x = np.divmod(batch, self.shape[1])
-            band = y // math.ceil(2 * math.sqrt(math.prod(self.shape) / len(batch)))
-            order = np.argsort(band * 2 * self.shape[1] + np.where(band % 2, -x, x), kind="stable")
-            start, self.count = self.count, self.count + len(batch)
-            self.points[start : self.count] = np.column_stack([y, x])[order]
-            _insert(self.points, self._corner, self._twin, self._stack, start, self.count)
+        self.insert_points(np.column_stack(np.divmod(pixels, self.shape[1])))
+
+    def insert_points(self, points: Array) -> None:
+        """Add pixels, given by their (K, 2) rows and columns."""
+        all_points = as_pairs(self.mesh.points)
+        all_points[self.count : self.count + len(points)] = points
+        waiting = self.count + np.random.default_rng(0).permutation(len(points))
+        while len(waiting):
+            batch = waiting[: min(self.count, _LARGEST_BATCH)]
+            waiting = waiting[len(batch) :]
+            order = _snake_order(all_points.take(batch, axis=0), self.shape)
+            insert_all(self.mesh, batch[order], triangle_count(self.count))
+            self.count += len(batch)
 
     def labels(self) -> Array:
         """(H, W): the triangle of each pixel."""
