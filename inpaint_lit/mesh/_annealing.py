@@ -10,258 +10,365 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel, kernel, run_all
+from ..core._kernels import inline_kernel, inner_kernel, run_all
 from ..core._progress import progress
-from ._costs import Costs, edit_cost, measure, refit, restore_forms
-from inpaint_lit.mesh._edits import (
-    DEAD,
-    FROZEN,
-    HOME,
-    LEVEL,
-    OWNER,
-    RANDOM,
-    ROOM,
-    TASK,
-    TRIANGLES,
+from inpaint_lit.geometry._edits import (
+    GHOSTS,
+    NONE,
+    UNUSED,
+    Editor,
     Mesh,
     after,
     around,
     before,
     editable,
-    finish,
     insert,
-    legalise,
+    keep,
+    move,
     remove,
-    shift,
+    triangle_of,
+    undo,
 )
-from ._triangles import GHOSTS
+from ..geometry._predicates import Record, as_pairs
+from ..geometry._triangulation import Triangulation
+from inpaint_lit.mesh._costs import (
+    MOST_NEIGHBOURS,
+    Costs,
+    Objective,
+    change_level,
+    edit_cost,
+    for_another_thread,
+    keep_costs,
+    new_costs,
+    refit,
+    undo_costs,
+)
+from ._file import Lattice
 
 # %% auto #0
-__all__ = ['anneal']
+__all__ = ['MOVES_PER_VISIT', 'anneal']
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #cfff73f1
-@inline_kernel
-def _random(state: Array) -> float:
-    """A number in (0, 1), from a linear congruential generator of our own."""
-    state[RANDOM] = (state[RANDOM] * 0x5DEECE66D + 11) & (2**48 - 1)
-    return float(((state[RANDOM] >> 16) + 0.5) / 2**32)
+_CHAIN = np.dtype(
+    [
+        ("random", np.int64),  # the state of the generator
+        ("removals_left", np.int64),  # the quota: how far the number of points may still fall
+        ("insertions_left", np.int64),  # and rise
+        ("neighbour_count", np.int64),  # of the vertex whose turn it is
+        ("neighbours", np.int64, MOST_NEIGHBOURS),
+    ]
+)
+# The generator is POSIX's drand48.
+_MULTIPLIER = 0x5DEECE66D
+_INCREMENT = 11
+_MODULUS = 2**48
 
 
 @inline_kernel
-def _nearby(
-    mesh: Mesh, lattice: Array, v: int, e: int, axis: int, along: float, across: float, steps: int
-) -> int:
-    """One coordinate of a lattice site: within the triangle of e, and then `steps` further."""
-    p, last = mesh.vertex, lattice[axis, -1]
-    place = p[v, axis] + along * (p[mesh.edge[after(e)], axis] - p[v, axis])
-    place += across * (p[mesh.edge[before(e)], axis] - p[v, axis])
-    return int(
-        lattice[axis, min(max(int(place * last / lattice[axis, last] + 0.5) + steps, 0), last)]
-    )
+def _random(chain: Record) -> float:
+    """A number in (0, 1), from a linear congruential generator."""
+    chain.random = (chain.random * _MULTIPLIER + _INCREMENT) & (_MODULUS - 1)
+    upper_bits = chain.random >> 16  # the lower ones have short periods
+    return float((upper_bits + 0.5) / 2**32)
+
+# %% ../../nbs/7_mesh/04_annealing.ipynb #d98114b3
+_DIRECTIONS = np.array([(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)])
+# Both were chosen by trial.
+_DOUBLE_SHIFT_CHANCE = 0.2  # that a shift goes two sites far
+_LEAP_REACH = 0.6  # how far a leap may go towards the opposite side
 
 
 @inline_kernel
-def _misfit(p: Array, sums: Array, a: int, b: int, c: int, along: float, across: float) -> float:
-    """How far the first channel is off, over a few pixels at this place in the triangle abc."""
-    rest = 1 - along - across
-    y = min(max(int(rest * p[a, 0] + along * p[b, 0] + across * p[c, 0]), 0), len(sums) - 1)
-    x = min(max(int(rest * p[a, 1] + along * p[b, 1] + across * p[c, 1]), 0), sums.shape[1] - 2)
-    left, end = max(x - 1, 0), min(x + 2, sums.shape[1] - 1)
-    level = rest * p[a, LEVEL] + along * p[b, LEVEL] + across * p[c, LEVEL]
-    return float(abs((sums[y, end, 0] - sums[y, left, 0]) / (end - left) - level))
+def _site(sites: Array, place: float, steps: int) -> int:
+    """Along one axis: the site nearest to `place`, and then so many steps further."""
+    last = len(sites) - 1
+    nearest = int(place * last / sites[last] + 0.5)
+    return int(sites[min(max(nearest + steps, 0), last)])
 
 
-_SHIFT, _LEAP, _INSERT, _REMOVE, _RELEVEL = range(5)
-_CHANCES = np.repeat([_SHIFT, _LEAP, _INSERT, _REMOVE, _RELEVEL], [16, 4, 6, 4, 2])
+@inline_kernel
+def _random_weights(chain: Record, reach: float) -> tuple[float, float, float]:
+    """The weights of three corners, for a place at most `reach` of the way from the first."""
+    away = reach * math.sqrt(_random(chain))
+    share = _random(chain)
+    return 1 - away, away * share, away * (1 - share)
+
+
+@inline_kernel
+def _propose_shift(point: Record, lattice: Lattice, chain: Record) -> tuple[int, int]:
+    """A site one or two steps from a point."""
+    direction = int(len(_DIRECTIONS) * _random(chain))
+    stride = 2 if _random(chain) < _DOUBLE_SHIFT_CHANCE else 1
+    y = _site(lattice.rows, float(point.y), stride * _DIRECTIONS[direction, 0])
+    x = _site(lattice.columns, float(point.x), stride * _DIRECTIONS[direction, 1])
+    return y, x
+
+
+@inline_kernel
+def _propose_leap(
+    a: Record, b: Record, c: Record, lattice: Lattice, chain: Record
+) -> tuple[int, int]:
+    """A site in the triangle abc, not too far from a."""
+    of_a, of_b, of_c = _random_weights(chain, _LEAP_REACH)
+    y = _site(lattice.rows, of_a * a.y + of_b * b.y + of_c * c.y, 0)
+    x = _site(lattice.columns, of_a * a.x + of_b * b.x + of_c * c.x, 0)
+    return y, x
+
+# %% ../../nbs/7_mesh/04_annealing.ipynb #34633669
+# Both were chosen by trial.
+_INSERTION_CANDIDATES = 4
+_LEVEL_STEP_CHANCE = 0.7  # that a level goes one step, and does not copy a neighbour's
+
+
+@inline_kernel
+def _true_level(sums: Array, y: float, x: float) -> float:
+    """The first channel of the picture, as the mean of the three pixels around a place."""
+    height, width = sums.shape[0], sums.shape[1] - 1
+    row = min(max(int(y), 0), height - 1)
+    column = min(max(int(x), 0), width - 1)
+    left = max(column - 1, 0)
+    end = min(column + 2, width)
+    return float((sums[row, end, 0].f - sums[row, left, 0].f) / (end - left))
+
+
+@inline_kernel
+def _propose_insertion(
+    points: Array, costs: Costs, corners: tuple[int, int, int], lattice: Lattice, chain: Record
+) -> tuple[int, int]:
+    """A site in a triangle, where the mesh is far from the picture."""
+    a, b, c = corners
+    levels = costs.levels
+    worst_error = -1.0
+    worst_y = worst_x = 0.0
+    for _ in range(_INSERTION_CANDIDATES):
+        of_a, of_b, of_c = _random_weights(chain, 1.0)
+        y = of_a * points[a].y + of_b * points[b].y + of_c * points[c].y
+        x = of_a * points[a].x + of_b * points[b].x + of_c * points[c].x
+        level = of_a * levels[a, 0] + of_b * levels[b, 0] + of_c * levels[c, 0]
+        error = abs(_true_level(costs.sums, y, x) - level)
+        if error > worst_error:
+            worst_error = error
+            worst_y, worst_x = y, x
+    return _site(lattice.rows, worst_y, 0), _site(lattice.columns, worst_x, 0)
+
+
+@inline_kernel
+def _propose_level(levels: Array, vertex: int, neighbour: int, chain: Record) -> tuple[int, int]:
+    """A channel, and a new level for the vertex in it."""
+    channel = int(levels.shape[1] * _random(chain))
+    if _random(chain) >= _LEVEL_STEP_CHANCE:
+        return channel, levels[neighbour, channel]
+    step = 1 if _random(chain) < 0.5 else -1
+    return channel, levels[vertex, channel] + step
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #5e2d42ca
+_SHIFT, _LEAP, _INSERTION, _REMOVAL, _LEVEL = range(5)
+# Each kind is listed as often as it should come in 32 moves; chosen by trial.
+_KINDS = np.repeat([_SHIFT, _LEAP, _INSERTION, _REMOVAL, _LEVEL], [16, 4, 6, 4, 2])
+
+
 @inline_kernel
-def _propose(mesh: Mesh, sums: Array, lattice: Array, v: int, e: int, kind: int) -> int:
-    """Edit the mesh near v. Returns the vertex that has a new place, 0 if none has, or −1."""
-    vertex, state = mesh.vertex, mesh.state
-    if kind == _REMOVE:
-        return 0 if remove(mesh, v) else -1
-    along, across, dy, dx = 0.0, 0.0, 0, 0
+def _choose_kind(point: Record, lattice: Lattice, chain: Record) -> int:
+    """A random kind of move that is allowed at this point."""
+    kind = int(_KINDS[int(len(_KINDS) * _random(chain))])
+    if kind == _INSERTION:
+        return kind if chain.insertions_left > 0 else _LEVEL
+    at_top_or_bottom = point.y == 0 or point.y == lattice.rows[-1]
+    at_left_or_right = point.x == 0 or point.x == lattice.columns[-1]
+    if at_top_or_bottom and at_left_or_right:
+        return _LEVEL
+    if kind == _REMOVAL and chain.removals_left == 0:
+        return _LEVEL
+    return kind
+
+
+@inline_kernel
+def _choose_edge(mesh: Mesh, vertex: int, chain: Record) -> int:
+    """A random edge that leaves the vertex. Its neighbours are noted in the chain on the way."""
+    edge = mesh.home[vertex]
+    count = 0
+    while count < MOST_NEIGHBOURS:
+        chain.neighbours[count] = mesh.edges[after(edge)].origin
+        count += 1
+        edge = around(mesh.edges, edge)
+        if edge == mesh.home[vertex]:
+            break
+    chain.neighbour_count = count
+    for _ in range(int(count * _random(chain))):
+        edge = around(mesh.edges, edge)
+    return int(edge)
+
+# %% ../../nbs/7_mesh/04_annealing.ipynb #9158cc4e
+@inline_kernel
+def _edit(
+    mesh: Mesh, editor: Editor, costs: Costs, lattice: Lattice, chain: Record, edge: int, kind: int
+) -> bool:
+    """Make an edit of this kind at the origin of `edge`, using its triangle; False if it fails."""
+    points = mesh.points
+    vertex = mesh.edges[edge].origin
+    ahead = mesh.edges[after(edge)].origin
+    behind = mesh.edges[before(edge)].origin
+    if kind == _REMOVAL:
+        return remove(mesh, editor, vertex)
     if kind == _SHIFT:
-        way = int(8 * _random(state))
-        stride = 2 if _random(state) < 0.2 else 1
-        dy, dx = stride * ((way + (way > 3)) // 3 - 1), stride * ((way + (way > 3)) % 3 - 1)
+        y, x = _propose_shift(points[vertex], lattice, chain)
+    elif kind == _LEAP:
+        y, x = _propose_leap(points[vertex], points[ahead], points[behind], lattice, chain)
     else:
-        worst = -1.0
-        for _ in range(4 if kind == _INSERT else 1):
-            reach, share = (
-                math.sqrt(_random(state)) * (1.0 if kind == _INSERT else 0.6),
-                _random(state),
-            )
-            misfit = _misfit(
-                vertex,
-                sums,
-                v,
-                mesh.edge[after(e)],
-                mesh.edge[before(e)],
-                reach * share,
-                reach * (1 - share),
-            )
-            if misfit > worst:
-                worst, along, across = misfit, reach * share, reach * (1 - share)
-    y, x = (
-        _nearby(mesh, lattice, v, e, 0, along, across, dy),
-        _nearby(mesh, lattice, v, e, 1, along, across, dx),
-    )
-    if y == vertex[v, 0] and x == vertex[v, 1]:
-        return -1
-    if kind != _INSERT:
-        if shift(mesh, v, y, x):
-            return v
-        finish(mesh, False)
-        if not remove(mesh, v):
-            return -1
-        for n in range(state[TRIANGLES]):
-            e = mesh.log[n, 8] if mesh.edge[mesh.log[n, 8]] != DEAD else e
-    new = insert(mesh, e, y, x)
-    for k in range(LEVEL, LEVEL + 3 if new >= 0 else 0):
-        vertex[new, k] = vertex[v, k]
-    return new
+        y, x = _propose_insertion(points, costs, (vertex, ahead, behind), lattice, chain)
+    if y == points[vertex].y and x == points[vertex].x:
+        return False
+    if kind != _INSERTION:
+        return move(mesh, editor, vertex, y, x)
+    new = insert(mesh, editor, triangle_of(edge), y, x)
+    if new == NONE:
+        return False
+    for channel in range(costs.table.channels):
+        costs.levels[new, channel] = costs.levels[vertex, channel]
+    return True
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #88f7cd4f
-_HOPE = 5.0  # bits; a move that misses by more is rarely saved by its neighbours
-
-
-@inner_kernel
-def _refit_all(mesh: Mesh, costs: Costs, v: int) -> float:
-    change = 0.0
-    for k in range(len(costs.tariff) - 1 if mesh.vertex[v, OWNER] == mesh.state[TASK] else 0):
-        change += refit(mesh, costs, v, k, -1)
-    return change
+_NEAR_MISS = 5.0  # bits; a move that misses by more is rarely saved by its neighbours
 
 
 @inline_kernel
-def _move(
-    mesh: Mesh, costs: Costs, lattice: Array, scratch: Array, v: int, kind: int, allowed: float
+def _try_move(
+    mesh: Mesh,
+    editor: Editor,
+    costs: Costs,
+    lattice: Lattice,
+    chain: Record,
+    vertex: int,
+    kind: int,
+    allowance: float,
 ) -> bool:
-    """Try one move, and keep it if it raises the cost by less than `allowed`."""
-    vertex, edge, state, e = mesh.vertex, mesh.edge, mesh.state, mesh.vertex[v, HOME]
-    ring, degree = scratch[ROOM:].reshape(-1), 0
-    while degree == 0 or (e != vertex[v, HOME] and degree < ROOM):
-        ring[degree], degree, e = edge[after(e)], degree + 1, around(edge, e)
-    for _ in range(int(degree * _random(state))):
-        e = around(edge, e)
-    if kind == _RELEVEL:
-        k = int((len(costs.tariff) - 1) * _random(state))
-        level = vertex[v, LEVEL + k] + (1 if _random(state) < 0.5 else -1)
-        change = refit(
-            mesh,
-            costs,
-            v,
-            k,
-            max(level if _random(state) < 0.7 else vertex[edge[after(e)], LEVEL + k], 0),
-        )
+    """Try one move, and keep it if it raises the cost by less than `allowance`."""
+    edge = _choose_edge(mesh, vertex, chain)
+    if kind == _LEVEL:
+        neighbour = mesh.edges[after(edge)].origin
+        channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
+        change = change_level(mesh, costs, vertex, channel, level)
+    elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
+        change = edit_cost(mesh, editor.log, costs)
+        if kind != _REMOVAL:
+            change += refit(mesh, costs, editor.log.vertex)  # the point that has moved, or is new
     else:
-        moved = _propose(mesh, costs.sums, lattice, v, e, kind)
-        if moved < 0 or not legalise(mesh):
-            finish(mesh, False)
-            return False
-        change = edit_cost(mesh, costs, scratch) + _refit_all(mesh, costs, moved)
-        ring[degree], degree = v, degree + 1
-    if change < allowed + _HOPE:
-        for i in range(degree):
-            change += _refit_all(mesh, costs, int(ring[i]))
-    if change >= allowed:
-        restore_forms(mesh, costs, scratch)
-    finish(mesh, change < allowed)
-    return change < allowed
+        undo(mesh, editor)
+        return False
+
+    if change < allowance + _NEAR_MISS:
+        for i in range(chain.neighbour_count):
+            neighbour = chain.neighbours[i]
+            if editor.vertex_owners[neighbour] == editor.name:
+                change += refit(mesh, costs, neighbour)
+        if kind != _LEVEL and kind != _REMOVAL:  # now that its neighbours have changed
+            change += refit(mesh, costs, vertex)
+
+    if change >= allowance:
+        undo_costs(editor.log, costs)
+        undo(mesh, editor)
+        return False
+    keep_costs(costs)
+    keep(editor)
+    return True
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #a89ad938
-@kernel
-def _visit(
-    mesh: Mesh,
-    costs: Costs,
-    lattice: Array,
-    own: Array,
-    tries: int,
-    temperature: float,
-    quota: Array,
-) -> None:
-    """Try moves at each of the vertices `own`. `quota` bounds the change in their number."""
-    scratch, vertex = np.empty((ROOM + 16, costs.form.shape[1])), mesh.vertex
-    height, width = lattice[0, lattice[0, -1]], lattice[1, lattice[1, -1]]
-    for v in own:
-        for _ in range(tries):
-            if vertex[v, OWNER] != mesh.state[TASK]:
-                break
-            kind = _CHANCES[int(len(_CHANCES) * _random(mesh.state))]
-            grows = 1 if kind == _INSERT else -1 if kind == _REMOVE else 0
-            corner = (vertex[v, 0] == 0 or vertex[v, 0] == height) and (
-                vertex[v, 1] == 0 or vertex[v, 1] == width
-            )
-            if (corner and kind != _INSERT) or not quota[0] <= grows <= quota[1]:
-                kind, grows = _RELEVEL, 0
-            if _move(
-                mesh,
-                costs,
-                lattice,
-                scratch,
-                v,
-                kind,
-                -temperature * math.log(_random(mesh.state)) - 1e-6,
-            ):
-                quota[0], quota[1] = quota[0] - grows, quota[1] - grows
+MOVES_PER_VISIT = 4
+_LEAST_GAIN = 1e-6  # bits; at zero temperature, rounding errors must not pass for a gain
 
 
 @inner_kernel
-def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
-    for t in range(start, stop):
-        measure(mesh, costs, 8 * t)
+def _visit(
+    mesh: Mesh,
+    editor: Editor,
+    costs: Costs,
+    lattice: Lattice,
+    chain: Record,
+    vertices: Array,
+    temperature: float,
+) -> None:
+    """Try moves at each of `vertices` that is in the editor's part of the mesh."""
+    for vertex in vertices:
+        for _ in range(MOVES_PER_VISIT):
+            if editor.vertex_owners[vertex] != editor.name:  # frozen, removed, or still a spare
+                break
+            kind = _choose_kind(mesh.points[vertex], lattice, chain)
+            allowance = -temperature * math.log(_random(chain)) - _LEAST_GAIN
+            if not _try_move(mesh, editor, costs, lattice, chain, vertex, kind, allowance):
+                continue
+            if kind == _INSERTION:
+                chain.insertions_left -= 1
+                chain.removals_left += 1
+            elif kind == _REMOVAL:
+                chain.insertions_left += 1
+                chain.removals_left -= 1
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #5a71e53a
-def _strips(vertices: Array, rng: np.random.Generator) -> Array:
-    """An owner for each vertex: strips of equally many, at a random angle and offset."""
-    count, angle = len(vertices) - GHOSTS, rng.uniform(0, math.pi)
-    tasks = 1 if count < 200 else 2 * max(round(math.sqrt(count) / 60), 1)
-    rank = np.argsort(
-        np.argsort(vertices[GHOSTS:] @ [math.sin(angle), math.cos(angle)], kind="stable")
-    )
-    return np.append([FROZEN] * GHOSTS, (rank + rng.integers(count)) % count * tasks // count)
+# Both were chosen by trial: more strips mean more frozen points between them.
+_FEWEST_TO_CUT = 200  # points
+_PAIR_WIDTH = 60  # points across two strips; an even number of strips divides among two cores
+
+
+def _strips(points: Array, rng: np.random.Generator) -> Array:
+    """An owner for each point: strips of equally many, at a random angle and offset."""
+    count = len(points)
+    strip_count = 1
+    if count >= _FEWEST_TO_CUT:
+        strip_count = 2 * max(round(math.sqrt(count) / _PAIR_WIDTH), 1)
+    angle = rng.uniform(0, math.pi)
+    across = points @ [math.sin(angle), math.cos(angle)]
+    ranks = np.argsort(np.argsort(across, kind="stable"))
+    shifted_ranks = (ranks + rng.integers(count)) % count
+    return np.asarray(shifted_ranks * strip_count // count)
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #395c79bf
+_MOST_CHANGE = 0.5  # of the number of points, in one call; we allocate spares for this many
+_EXTRA_SPARES = 8  # so that a tiny mesh can grow too
+_VISITS_PER_CALL = 20_000  # Ctrl-C is heard only between calls of the kernel
+
+
 def anneal(
-    triangulation: tuple[Array, Array, Array],
+    triangulation: Triangulation,
     levels: Array,
-    sums: Array,
-    tariff: Array,
-    lattice: Array,
+    objective: Objective,
+    lattice: Lattice,
     rng: np.random.Generator,
     *,
     sweeps: int,
     temperature: float,
-    growth: tuple[float, float] = (-0.5, 0.5),
+    growth: float | None = None,
 ) -> tuple[Array, Array]:
-    """Points in reading order and their levels, after `sweeps` times four moves at each point.
+    """The points in reading order and their (K, C) levels, after so many sweeps.
 
-    The number of points changes by a fraction within `growth`.
+    If `growth` is given, the number of points changes by a fraction between zero and that.
     """
-    owners = _strips(triangulation[0], rng)
-    share = len(levels) / (owners.max() + 1)
-    spares, count = int(share / 2) + 8, len(owners)
-    meshes = editable(*triangulation, owners, spares)
-    vertex, faces = meshes[0].vertex, len(triangulation[1])
-    vertex[GHOSTS:count, LEVEL : LEVEL + levels.shape[1]] = levels
-    costs = Costs(sums, tariff, np.zeros((len(meshes[0].edge) // 8, 7 + 3 * levels.shape[1])))
-    run_all(
-        _measure_all, [(meshes[0], costs, 0, faces // 2), (meshes[0], costs, faces // 2, faces)]
-    )
+    owners = _strips(triangulation.points[GHOSTS:], rng)
+    strip_count = int(owners.max()) + 1
+    strip_size = len(owners) / strip_count
+    spare_count = int(_MOST_CHANGE * strip_size) + _EXTRA_SPARES
+    parts = editable(triangulation.mesh, owners, spare_count)
+    costs = new_costs(triangulation, levels, objective, strip_count * spare_count)
+    most_loss = most_gain = _MOST_CHANGE
+    if growth is not None:
+        most_loss = max(-growth, 0)
+        most_gain = max(growth, 0)
 
-    def work(mesh: Mesh, task: int) -> None:
-        own = np.append(np.flatnonzero(owners == task), count + task * spares + np.arange(spares))
-        quota = np.array([math.floor(growth[0] * share), math.ceil(growth[1] * share)])
-        for part in progress(
-            np.array_split(np.tile(own, sweeps), sweeps * len(own) // 20_000 + 1), "annealing"
-        ):
-            _visit(mesh, costs, lattice, part, 4, float(temperature), quota)
+    def run_chain(mesh: Mesh, editor: Editor, seed: int) -> None:
+        chain = np.zeros(1, _CHAIN)[0]
+        chain["random"] = seed
+        chain["removals_left"] = math.ceil(most_loss * strip_size)
+        chain["insertions_left"] = math.ceil(most_gain * strip_size)
+        own_costs = for_another_thread(costs)
+        own_points = GHOSTS + np.flatnonzero(owners == editor.name)
+        one_sweep = np.concatenate([own_points, editor.spares["vertex"][:spare_count]])
+        visits = np.tile(one_sweep, sweeps)
+        for start in progress(range(0, len(visits), _VISITS_PER_CALL), "annealing"):
+            vertices = visits[start : start + _VISITS_PER_CALL]
+            _visit(mesh, editor, own_costs, lattice, chain, vertices, float(temperature))
 
-    for mesh in meshes:
-        mesh.state[RANDOM] = rng.integers(2**48)
-    run_all(work, [(mesh, task) for task, mesh in enumerate(meshes)])
-    alive = vertex[GHOSTS:][vertex[GHOSTS:, OWNER] != DEAD]
-    alive = alive[np.lexsort((alive[:, 1], alive[:, 0]))]
-    return alive[:, :2].copy(), alive[:, LEVEL : LEVEL + levels.shape[1]].copy()
+    run_all(run_chain, [(mesh, editor, rng.integers(_MODULUS)) for mesh, editor in parts])
+
+    mesh, editor = parts[0]  # all parts share the points and their owners
+    alive = GHOSTS + np.flatnonzero(editor.vertex_owners[GHOSTS:] != UNUSED)
+    in_order = alive[np.lexsort((mesh.points["x"][alive], mesh.points["y"][alive]))]
+    return as_pairs(mesh.points[in_order]), costs.levels[in_order]

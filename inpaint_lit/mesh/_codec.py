@@ -5,79 +5,178 @@
 # %% ../../nbs/7_mesh/05_mesh_codec.ipynb #60532328
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
 import numpy as np
 
 from ..codecs._container import Reader
 from ..codecs._layers import LayerCodec
 from ..codecs._search import Draft, Settings
+from ..codecs.budget import fit_budget
 from ..core._arrays import Array
 from ..core._progress import progress
 from ..core.errors import InputError
-from ._encoder import Recipe, Sculptor, expected_points
-from ._file import read_drawing
-from ._post_filter import POLISH_BYTES, best_weights, polished
-from ._triangles import LONGEST_SIDE
+from ..geometry._triangulation import LONGEST_SIDE
+from ._encoder import Encoder, MeshSettings, expected_points
+from ._file import StoredMesh, read_mesh
+from ._post_filter import FILTER_BYTES, post_filtered
 
 # %% auto #0
-__all__ = ['sculpt', 'MeshCodec']
+__all__ = ['encode_mesh', 'MeshCodec']
+
+# %% ../../nbs/7_mesh/05_mesh_codec.ipynb #1cfad0a8
+_FINAL_SWEEPS = 1 / 50  # at zero temperature, as a share of all sweeps; chosen by trial
+
+
+def encode_mesh(
+    f: Array,
+    budget: int,
+    sweeps: int,
+    settings: MeshSettings,
+    after_stage: Callable[[StoredMesh], object] | None = None,
+) -> Draft | None:
+    """The best mesh for (C, H, W) planes that the search finds within `budget` bytes, if any."""
+    encoder = Encoder(f, budget - FILTER_BYTES, settings)
+    temperatures = _cooling_schedule(sweeps, settings)
+    stages = len(temperatures)
+    for stage in progress(range(stages), "annealing"):
+        if stage in _grid_stages(stages):
+            encoder.choose_grid()
+        elif settings.post_filter and stage in _filter_stages(stages):
+            encoder.allow_for_post_filter()
+        encoder.anneal(max(round(sweeps / stages), 1), temperatures[stage])
+        encoder.correct_lagrange()
+        if after_stage:
+            after_stage(encoder.mesh)
+    encoder.anneal(max(int(_FINAL_SWEEPS * sweeps), 1), temperature=0)
+    return _meet_budget(encoder, sweeps)
+
+# %% ../../nbs/7_mesh/05_mesh_codec.ipynb #d0ccb44a
+# The whole schedule was chosen by trial.
+_FEWEST_STAGES, _MOST_STAGES = 10, 200
+_USUAL_SWEEPS = 100  # a search of this length starts at `settings.hot`
+_HEAT_EXPONENT = 0.3  # the first temperature grows with this power of the relative length
+_LEAST_LENGTH, _MOST_LENGTH = 0.1, 10  # and only within these bounds
+_MOST_FILTER_STAGES = 10  # the post-filter is allowed for only within so many stages of the end
+
+
+def _cooling_schedule(sweeps: int, settings: MeshSettings) -> list[float]:
+    """The temperature of each stage."""
+    stages = min(max(round(2 * math.sqrt(sweeps)), _FEWEST_STAGES), _MOST_STAGES)
+    length = min(max(sweeps / _USUAL_SWEEPS, _LEAST_LENGTH), _MOST_LENGTH)
+    hot = settings.hot * length**_HEAT_EXPONENT
+    return [hot * (settings.cold / hot) ** (stage / stages) for stage in range(stages)]
+
+
+def _grid_stages(stages: int) -> list[int]:
+    """The stages after a twelfth and after a fifth of the cooling."""
+    return [max(stages // 12, 1), stages // 5]
+
+
+def _filter_stages(stages: int) -> list[int]:
+    """Every second stage near the end, within the last third."""
+    reach = min(stages // 3, _MOST_FILTER_STAGES)
+    return [stages - remaining for remaining in range(2, reach, 2)]
 
 # %% ../../nbs/7_mesh/05_mesh_codec.ipynb #cdbad22e
-def _drafted(sculptor: Sculptor) -> Draft:
-    weights = (
-        best_weights(sculptor.drawing, sculptor.f)
-        if sculptor.recipe.polish
-        else bytes(POLISH_BYTES)
-    )
-    error = np.square(polished(sculptor.drawing, weights) - sculptor.f).sum(dtype=float)
-    return Draft(weights + sculptor.data, float(error), Settings())
+# All were chosen by trial.
+_EXTRA_BITS = 0.7 * 1.6 ** np.arange(10)  # the charges that are tried in turn
+_SHORT_SEARCH = 40  # sweeps; a search that short gets one sweep for each charge, others two
+_TOLERANCE = 0.004  # so much of the budget may stay unused, and one byte more
+_MOST_TOLERANCE = 0.01  # in a tiny file even one byte is too much
+_MOST_ROUNDS = 12
+_LEAST_FILL = 0.97  # of the budget; a smaller file must be better by the factor below
+_SHORT_FILE_PENALTY = 1.1
 
 
-def sculpt(f: Array, budget: int, sweeps: int, recipe: Recipe) -> Draft | None:
-    """The best mesh that the search finds within `budget` bytes, if any fits."""
-    room, toll, drafts = budget - POLISH_BYTES, 0.0, list[Draft]()
-    sculptor = Sculptor(f, room, recipe)
-    for _ in sculptor.settle(sweeps):
-        pass
-    size = sculptor.work(max(sweeps // 50, 1), 0.0)
-    for turn in progress(range(24), "fitting the budget"):
-        spent = turn == 23 or toll < -30  # not even a large reward finds a use for more points
-        if size <= room and (size >= 0.97 * room or not drafts or spent):
-            drafts.append(_drafted(sculptor))
-            if size >= (0.996 if turn < 6 else 0.98) * room - 1 or spent:
-                break
-        wanted = (0.999 * room - 0.5) / size - 1
-        toll = 1.6 * toll if toll * wanted < 0 else -0.7 * np.sign(wanted)
-        size = sculptor.work(1 + (sweeps > 40), 0.0, toll, growth=(min(wanted, 0), max(wanted, 0)))
-    return min(
-        drafts, key=lambda d: d.error * (1 + 0.1 * (len(d.data) < 0.97 * budget)), default=None
-    )
+def _resize(encoder: Encoder, count: int, sweeps: int) -> None:
+    """Remove the least useful points, or add the most useful, until there are about `count`."""
+    direction = np.sign(count - len(encoder.mesh.points))
+    for extra_bits in _EXTRA_BITS:
+        growth = count / len(encoder.mesh.points) - 1
+        if growth * direction <= 0:  # reached, or passed
+            return
+        encoder.anneal(sweeps, temperature=0, extra_bits=-direction * extra_bits, growth=growth)
+
+
+def _draft(encoder: Encoder) -> Draft:
+    """The encoder's mesh and its post-filter as bytes, with the error of their picture."""
+    weights = encoder.filter_weights()
+    error = np.square(post_filtered(encoder.mesh, weights) - encoder.f).sum(dtype=float)
+    return Draft(weights + encoder.mesh.data, float(error), Settings())
+
+
+def _meet_budget(encoder: Encoder, sweeps: int) -> Draft | None:
+    """Search the number of points. Returns the best file that fits, if any does."""
+    sweeps_per_charge = 1 if sweeps <= _SHORT_SEARCH else 2
+    drafts = []
+
+    def with_points(count: float) -> bytes:
+        _resize(encoder, round(count), sweeps_per_charge)
+        if len(encoder.mesh.data) <= encoder.budget:
+            drafts.append(_draft(encoder))
+        return encoder.mesh.data
+
+    def score(draft: Draft) -> float:
+        is_short = len(draft.data) < _LEAST_FILL * (encoder.budget + FILTER_BYTES)
+        return draft.error * _SHORT_FILE_PENALTY if is_short else draft.error
+
+    with suppress(InputError):  # which says that nothing fits
+        fit_budget(
+            with_points,
+            encoder.budget,
+            start=len(encoder.mesh.points),
+            least=4,  # the corners
+            most=encoder.mesh.grid.no_sites().size,
+            slope=1,  # the size is proportional to the number
+            tolerance=min(_TOLERANCE + 1 / encoder.budget, _MOST_TOLERANCE),
+            max_rounds=_MOST_ROUNDS,
+        )
+    return min(drafts, key=score, default=None)
 
 # %% ../../nbs/7_mesh/05_mesh_codec.ipynb #addf66fc
-_SWEEPS = 24, 50, 100, 200, 380, 700, 1200, 2100, 3600
+_SWEEPS = 24, 50, 100, 200, 380, 700, 1200, 2100, 3600  # for each effort; nearly doubling
+# Chosen by trial: beyond so many points, the sweeps fall with this power of their number.
+_MANY_POINTS = 3000
+_SWEEP_EXPONENT = 0.62
+# About what a grid and its four corners take.
+_LEAST_BYTES = 6
+_LEAST_BYTES_PER_CHANNEL = 4
 
 
 class MeshCodec(LayerCodec):
     """Linear interpolation on a mesh that minimises error plus bits."""
 
-    joint, recipe = True, Recipe()
+    joint = True
 
     def draft(self, settings: Settings) -> Draft:
-        sculptor = Sculptor(self.f, round(settings.density * self.f.size) + 12, self.recipe)
-        sculptor.work(settings.sweeps, 0.0)
-        return _drafted(sculptor)
+        """A mesh with about a byte for each point, after a few sweeps downhill."""
+        budget = round(settings.density * self.f.size) + FILTER_BYTES + _LEAST_BYTES
+        encoder = Encoder(self.f, budget, MeshSettings())
+        encoder.anneal(settings.sweeps, temperature=0)
+        return _draft(encoder)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        weights = reader.take(POLISH_BYTES)
-        return polished(read_drawing(reader, shape), weights)
+        """The whole decoder."""
+        weights = reader.take(FILTER_BYTES)
+        return post_filtered(read_mesh(reader, shape), weights)
 
     def encode(self, budget: int, effort: int) -> Draft:
-        if max(self.f.shape[1:]) > LONGEST_SIDE:
-            sides = f"sides of up to {LONGEST_SIDE} pixels, not {max(self.f.shape[1:])}"
+        """The best mesh within `budget` bytes, or a flat picture if that is no worse."""
+        channels, height, width = self.f.shape
+        if max(height, width) > LONGEST_SIDE:
+            sides = f"sides of up to {LONGEST_SIDE} pixels, not {max(height, width)}"
             raise InputError(f"the codec 'mesh' holds {sides}; use 'auto' or 'rjip'")
         flat = self.flat()
-        if flat.error == 0 or budget < POLISH_BYTES + 6 + 4 * len(self.f):
+        smallest_mesh = FILTER_BYTES + _LEAST_BYTES + _LEAST_BYTES_PER_CHANNEL * channels
+        if flat.error == 0 or budget < smallest_mesh:
             return flat
-        share = min(3000 / expected_points(self.f, budget), 1) ** 0.62
-        best = sculpt(self.f, budget, round(_SWEEPS[effort - 1] * share), self.recipe)
-        return best if best and best.error < flat.error else flat
+        share = min(_MANY_POINTS / expected_points(self.f, budget), 1) ** _SWEEP_EXPONENT
+        sweeps = round(share * _SWEEPS[effort - 1])
+        best = encode_mesh(self.f, budget, sweeps, MeshSettings())
+        if best is None or best.error >= flat.error:
+            return flat
+        return best

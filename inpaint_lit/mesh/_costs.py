@@ -11,143 +11,302 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel
-from inpaint_lit.mesh._edits import (
-    DEAD,
-    HOME,
-    LEVEL,
-    ROOM,
-    TRIANGLES,
+from ..core._kernels import in_bands, inline_kernel, inner_kernel
+from inpaint_lit.geometry._edits import (
+    GHOSTS,
+    LOG_SIZE,
+    UNUSED,
     Mesh,
     after,
     around,
     before,
-    touch_vertex,
+    corners_of,
+    triangle_of,
 )
-from ._triangles import GHOSTS, quadratic_form
+from ..geometry._predicates import Record
+from ..geometry._triangulation import Triangulation
+from ._triangles import FORM, MOST_CHANNELS, quadratic_form, row_sums
 
 # %% auto #0
-__all__ = ['Costs', 'new_tariff', 'measure', 'triangle_cost', 'edit_cost', 'restore_forms', 'refit']
+__all__ = ['MOST_NEIGHBOURS', 'Objective', 'level_sums', 'Costs', 'for_another_thread', 'triangle_cost', 'new_costs', 'edit_cost',
+           'undo_costs', 'keep_costs', 'refit', 'change_level']
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #b28f0dac
+class Objective(NamedTuple):
+    """J = D / λ + R, for one picture."""
+
+    sums: Array  # `level_sums` of the picture
+    error_weights: Array  # (C,): step² / λ
+    level_counts: Array  # (C,)
+    spacing: float  # of the lattice, in pixels
+    point_bits: float  # a in the estimate
+    distance_bits: float  # b
+    jump_bits: float  # c
+
+
+def level_sums(planes: Array, lows: Array, steps: Array) -> Array:
+    """The `row_sums` of (C, H, W) planes, measured in steps above the lowest level."""
+    in_levels = planes.astype(np.float32)  # a copy, which we change in place to save memory
+    in_levels -= lows[:, None, None]
+    in_levels /= steps[:, None, None]
+    return row_sums(in_levels)
+
+
+_MOST_LEVELS = 256  # fixed by the file format
+_COST_TABLE = np.dtype(
+    [
+        ("channels", np.int64),
+        ("error_weights", np.float64, MOST_CHANNELS),
+        ("top_levels", np.int64, MOST_CHANNELS),
+        ("base_bits", np.float64),  # of a triangle with ℓ = 1 pixel
+        ("bits_per_doubling", np.float64),  # of ℓ²
+        ("side_bits", np.float64, _MOST_LEVELS),  # of one side of one triangle, by its jump
+    ]
+)
+
+
+def _cost_table(objective: Objective) -> Record:
+    """The numbers of an objective, for one triangle."""
+    channels = len(objective.error_weights)
+    table = np.zeros(1, _COST_TABLE)[0]
+    table["channels"] = channels
+    table["error_weights"][:channels] = objective.error_weights
+    table["top_levels"][:channels] = objective.level_counts - 1
+    cell_bits = objective.distance_bits * math.log2(objective.spacing**2)  # ℓ counts in cells
+    table["base_bits"] = (objective.point_bits - cell_bits) / 2
+    table["bits_per_doubling"] = objective.distance_bits / 2
+    table["side_bits"] = objective.jump_bits / 6 * np.log2(1 + np.arange(_MOST_LEVELS))
+    return table
+
+# %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #0802803d
+_TRIANGLE = np.dtype([*FORM.descr, ("size_bits", np.float64)])
+MOST_NEIGHBOURS = LOG_SIZE  # of a vertex; any more are left out of its estimated bits
+_MOST_LEVEL_CHANGES = MOST_CHANNELS * (MOST_NEIGHBOURS + 2)  # a vertex twice, and its neighbours
+_LEVEL_LOG = np.dtype(
+    [
+        ("count", np.int64),
+        ("vertices", np.int64, _MOST_LEVEL_CHANGES),
+        ("channels", np.int64, _MOST_LEVEL_CHANGES),
+        ("old_levels", np.int64, _MOST_LEVEL_CHANGES),
+    ]
+)
+
+
 class Costs(NamedTuple):
-    """What a mesh costs, in bits."""
+    """The levels of a mesh and what its triangles cost, in bits."""
 
-    sums: Array  # `row_sums` of the picture, measured in levels
-    tariff: Array  # (C + 1, 258): see `new_tariff`
-    form: Array  # (T, 7 + 3 C): each triangle's quadratic form, and the bits for its size
-
-
-_WEIGHT, _TOP = 256, 257
-
-
-def new_tariff(
-    weights: Array, counts: Array, spacing: float, point: float, crowd: float, jump: float
-) -> Array:
-    """For each channel: bits for each size of jump, bits for a squared level, the top level."""
-    tariff = np.zeros((len(weights) + 1, 258))
-    tariff[:-1, :256] = jump / 6 * np.log2(1 + np.arange(256))
-    tariff[:-1, _WEIGHT], tariff[:-1, _TOP] = weights, np.subtract(counts, 1)
-    tariff[-1, :2] = (point - crowd * math.log2(spacing**2)) / 2, crowd / 2
-    return tariff
+    table: Record  # of _COST_TABLE
+    sums: Array
+    levels: Array  # (V, C)
+    forms: Array  # (T,) of _TRIANGLE
+    # Each thread has its own copy of the rest.
+    old_forms: Array  # one for each triangle in the editor's log
+    level_log: Record  # of _LEVEL_LOG
+    neighbour_levels: Array  # of the vertex that is being fitted
 
 
-@inline_kernel
-def measure(mesh: Mesh, costs: Costs, first: int) -> None:
-    """Compute the form of the triangle whose first edge is `first`."""
-    p, form, t = mesh.vertex, costs.form, first >> 3
-    a, b, c = mesh.edge[first], mesh.edge[first + 1], mesh.edge[first + 2]
-    if min(a, b, c) < GHOSTS:
-        for k in range(form.shape[1]):
-            form[t, k] = 0
-        return
-    quadratic_form(p, a, b, c, costs.sums, form, t)
-    squares = 0
-    for k in range(2):
-        squares += (p[a, k] - p[b, k]) ** 2 + (p[b, k] - p[c, k]) ** 2 + (p[c, k] - p[a, k]) ** 2
-    form[t, -1] = costs.tariff[-1, 0] + costs.tariff[-1, 1] * math.log2(squares / 4)
+def for_another_thread(costs: Costs) -> Costs:
+    """The same levels and forms, with logs of their own."""
+    return costs._replace(
+        old_forms=costs.old_forms.copy(),
+        level_log=costs.level_log.copy(),
+        neighbour_levels=costs.neighbour_levels.copy(),
+    )
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #dc019e2e
 @inline_kernel
-def triangle_cost(vertex: Array, costs: Costs, t: int, a: int, b: int, c: int) -> float:
-    """Error and bits of one triangle, but for a constant."""
-    form, tariff, total = costs.form, costs.tariff, costs.form[t, -1]
-    for k in range(len(tariff) - 1):
-        u, v, w = vertex[a, LEVEL + k], vertex[b, LEVEL + k], vertex[c, LEVEL + k]
-        error = u * (form[t, 0] * u + 2 * (form[t, 3] * v - form[t, 6 + 3 * k]))
-        error += v * (form[t, 1] * v + 2 * (form[t, 4] * w - form[t, 7 + 3 * k]))
-        error += w * (form[t, 2] * w + 2 * (form[t, 5] * u - form[t, 8 + 3 * k]))
-        total += tariff[k, _WEIGHT] * error + tariff[k, abs(u - v)] * (min(a, b) >= GHOSTS)
-        total += tariff[k, abs(v - w)] * (min(b, c) >= GHOSTS) + tariff[k, abs(w - u)] * (
-            min(c, a) >= GHOSTS
-        )
+def _measure(mesh: Mesh, costs: Costs, triangle: int) -> None:
+    """Compute the form of a triangle, and the bits for its size."""
+    form = costs.forms[triangle]
+    i, j, k = corners_of(mesh.edges, triangle)
+    if min(i, j, k) < GHOSTS:  # it lies outside the picture
+        form.size_bits = 0
+        for corner in range(3):
+            form.squares[corner] = 0
+            form.products[corner] = 0
+            for channel in range(MOST_CHANNELS):
+                form.moments[channel, corner] = 0
+        return
+    a, b, c = mesh.points[i], mesh.points[j], mesh.points[k]
+    quadratic_form(a, b, c, costs.sums, form)
+    squared_sides = (a.y - b.y) ** 2 + (b.y - c.y) ** 2 + (c.y - a.y) ** 2
+    squared_sides += (a.x - b.x) ** 2 + (b.x - c.x) ** 2 + (c.x - a.x) ** 2
+    doublings = math.log2(squared_sides / 4)
+    form.size_bits = costs.table.base_bits + costs.table.bits_per_doubling * doublings
+
+
+@inline_kernel
+def triangle_cost(table: Record, levels: Array, form: Record, a: int, b: int, c: int) -> float:
+    """Distortion and rate of the triangle with the vertices a, b and c, but for a constant."""
+    total = form.size_bits
+    squares = form.squares
+    products = form.products
+    moments = form.moments
+    for channel in range(table.channels):
+        u, v, w = levels[a, channel], levels[b, channel], levels[c, channel]
+        error = u * (squares[0] * u + 2 * (products[0] * v - moments[channel, 0]))
+        error += v * (squares[1] * v + 2 * (products[1] * w - moments[channel, 1]))
+        error += w * (squares[2] * w + 2 * (products[2] * u - moments[channel, 2]))
+        total += table.error_weights[channel] * error
+        # A side that ends at a ghost has no jump.
+        if min(a, b) >= GHOSTS:
+            total += table.side_bits[abs(u - v)]
+        if min(b, c) >= GHOSTS:
+            total += table.side_bits[abs(v - w)]
+        if min(c, a) >= GHOSTS:
+            total += table.side_bits[abs(w - u)]
     return float(total)
+
+
+@inner_kernel
+def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
+    for triangle in range(start, stop):
+        _measure(mesh, costs, triangle)
+
+
+def new_costs(
+    triangulation: Triangulation, levels: Array, objective: Objective, spare_count: int = 0
+) -> Costs:
+    """The costs of a mesh with (K, C) levels, with room for so many more vertices."""
+    triangle_count = len(triangulation.mesh.edges) // 3
+    costs = Costs(
+        table=_cost_table(objective),
+        sums=objective.sums,
+        levels=np.zeros((GHOSTS + len(levels) + spare_count, levels.shape[1]), np.int64),
+        forms=np.zeros(triangle_count + 2 * spare_count, _TRIANGLE),
+        old_forms=np.zeros(LOG_SIZE, _TRIANGLE),
+        level_log=np.zeros(1, _LEVEL_LOG)[0],
+        neighbour_levels=np.zeros(MOST_NEIGHBOURS, np.int64),
+    )
+    costs.levels[GHOSTS : GHOSTS + len(levels)] = levels
+    in_bands(_measure_all, triangle_count, objective.sums.size, triangulation.mesh, costs)
+    return costs
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #79f6c78c
 @inline_kernel
-def edit_cost(mesh: Mesh, costs: Costs, old_forms: Array) -> float:
-    """By how much the current edit has raised the cost. The old forms are kept for an undo."""
-    change, log, edge = 0.0, mesh.log, mesh.edge
-    for n in range(mesh.state[TRIANGLES]):
-        first, t = log[n, 8], log[n, 8] >> 3
-        for k in range(old_forms.shape[1]):
-            old_forms[n, k] = costs.form[t, k]
-        if log[n, 0] != DEAD:
-            change -= triangle_cost(mesh.vertex, costs, t, log[n, 0], log[n, 1], log[n, 2])
-        if edge[first] != DEAD:
-            measure(mesh, costs, first)
-            change += triangle_cost(
-                mesh.vertex, costs, t, edge[first], edge[first + 1], edge[first + 2]
-            )
+def edit_cost(mesh: Mesh, log: Record, costs: Costs) -> float:
+    """By how much the edit in an editor's log has raised the cost."""
+    change = 0.0
+    for entry in range(log.count):
+        triangle = log.triangles[entry]
+        form = costs.forms[triangle]
+        costs.old_forms[entry] = form
+        a, b, c = log.old_corners[entry, 0], log.old_corners[entry, 1], log.old_corners[entry, 2]
+        if a != UNUSED:
+            change -= triangle_cost(costs.table, costs.levels, form, a, b, c)
+        a, b, c = corners_of(mesh.edges, triangle)
+        if a != UNUSED:
+            _measure(mesh, costs, triangle)
+            change += triangle_cost(costs.table, costs.levels, form, a, b, c)
     return change
 
 
 @inline_kernel
-def restore_forms(mesh: Mesh, costs: Costs, old_forms: Array) -> None:
-    for n in range(mesh.state[TRIANGLES]):
-        for k in range(old_forms.shape[1]):
-            costs.form[mesh.log[n, 8] >> 3, k] = old_forms[n, k]
+def undo_costs(log: Record, costs: Costs) -> None:
+    """Put back the forms that `edit_cost` has replaced, and the levels that have changed."""
+    for entry in range(log.count):
+        costs.forms[log.triangles[entry]] = costs.old_forms[entry]
+    changes = costs.level_log
+    for entry in range(changes.count - 1, -1, -1):  # backwards, since a level may change twice
+        costs.levels[changes.vertices[entry], changes.channels[entry]] = changes.old_levels[entry]
+    changes.count = 0
+
+
+@inline_kernel
+def keep_costs(costs: Costs) -> None:
+    """Forget the old levels."""
+    costs.level_log.count = 0
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #1303c6a9
-@inline_kernel
-def _jumps(mesh: Mesh, tariff: Array, degree: int, k: int, level: int) -> float:
-    bits = 0.0
-    for i in range(degree):
-        bits += tariff[k, abs(level - mesh.log[i, 7])]
-    return 2 * bits  # each edge is in two triangles
+_LEAST_CURVATURE = 1e-9  # a vertex may light no pixel at all, and we divide by its curvature
+
+
+class _Parabola(NamedTuple):
+    """The error as a function of one level, and how many `neighbour_levels` go with it."""
+
+    curvature: float
+    pull: float
+    neighbour_count: int
 
 
 @inline_kernel
-def refit(mesh: Mesh, costs: Costs, v: int, k: int, forced: int) -> float:
-    """Give v its best level in channel k, or `forced` if not −1. Returns the change in cost."""
-    vertex, edge, form, tariff = mesh.vertex, mesh.edge, costs.form, costs.tariff
-    energy, pull, degree, e = 1e-9, 0.0, 0, vertex[v, HOME]
+def _parabola(mesh: Mesh, costs: Costs, vertex: int, channel: int) -> _Parabola:
+    """Walk around a vertex, summing its parabola and noting its neighbours' levels."""
+    edges = mesh.edges
+    curvature = _LEAST_CURVATURE
+    pull = 0.0
+    count = 0
+    edge = mesh.home[vertex]
     while True:
-        t, i, back = e >> 3, e & 7, before(e)
-        ahead, behind = vertex[edge[after(e)], LEVEL + k], vertex[edge[back], LEVEL + k]
-        energy += form[t, i]
-        pull += form[t, 6 + 3 * k + i] - form[t, 3 + i] * ahead - form[t, 3 + (back & 7)] * behind
-        if edge[back] >= GHOSTS and degree < 2 * ROOM:
-            mesh.log[degree, 7], degree = behind, degree + 1
-        e = around(edge, e)
-        if e == vertex[v, HOME]:
-            break
-    old, top, weight = vertex[v, LEVEL + k], int(tariff[k, _TOP]), tariff[k, _WEIGHT]
-    below = int(min(max(pull / energy, 0.0), top))
-    best, best_change, old_bits = (
-        old,
-        0.0 if forced < 0 else math.inf,
-        _jumps(mesh, tariff, degree, k, old),
-    )
-    for level in range(
-        below if forced < 0 else forced, min(below + 1 if forced < 0 else forced, top) + 1
-    ):
-        if level != old:
-            change = weight * (level - old) * (energy * (level + old) - 2 * pull)
-            change += _jumps(mesh, tariff, degree, k, level) - old_bits
-            if change < best_change:
-                best, best_change = level, change
-    if best == old or not touch_vertex(mesh, v):
+        triangle = triangle_of(edge)
+        form = costs.forms[triangle]
+        corner = edge - 3 * triangle
+        previous_corner = before(edge) - 3 * triangle
+        ahead = edges[after(edge)].origin
+        behind = edges[before(edge)].origin
+        curvature += form.squares[corner]
+        pull += form.moments[channel, corner]
+        pull -= form.products[corner] * costs.levels[ahead, channel]
+        pull -= form.products[previous_corner] * costs.levels[behind, channel]
+        if behind >= GHOSTS and count < MOST_NEIGHBOURS:
+            costs.neighbour_levels[count] = costs.levels[behind, channel]
+            count += 1
+        edge = around(edges, edge)
+        if edge == mesh.home[vertex]:
+            return _Parabola(curvature, pull, count)
+
+
+@inline_kernel
+def _level_cost(costs: Costs, parabola: _Parabola, channel: int, level: int) -> float:
+    """Distortion and rate of a vertex at this level, but for a constant."""
+    error = level * (parabola.curvature * level - 2 * parabola.pull)
+    side_bits = 0.0
+    for i in range(parabola.neighbour_count):
+        side_bits += costs.table.side_bits[abs(level - costs.neighbour_levels[i])]
+    # Each edge is a side of two triangles.
+    return float(costs.table.error_weights[channel] * error + 2 * side_bits)
+
+
+@inline_kernel
+def _set_level(costs: Costs, vertex: int, channel: int, level: int) -> None:
+    """Change a level, and log the old one."""
+    changes = costs.level_log
+    changes.vertices[changes.count] = vertex
+    changes.channels[changes.count] = channel
+    changes.old_levels[changes.count] = costs.levels[vertex, channel]
+    changes.count += 1
+    costs.levels[vertex, channel] = level
+
+
+@inner_kernel
+def refit(mesh: Mesh, costs: Costs, vertex: int) -> float:
+    """Give a vertex its best level in each channel. Returns the change in cost."""
+    change = 0.0
+    for channel in range(costs.table.channels):
+        parabola = _parabola(mesh, costs, vertex, channel)
+        top = costs.table.top_levels[channel]
+        below = int(min(max(parabola.pull / parabola.curvature, 0.0), top))
+        old = best = costs.levels[vertex, channel]
+        old_cost = best_cost = _level_cost(costs, parabola, channel, old)
+        for level in range(below, min(below + 1, top) + 1):
+            if level != old:
+                cost = _level_cost(costs, parabola, channel, level)
+                if cost < best_cost:
+                    best = level
+                    best_cost = cost
+        if best != old:
+            _set_level(costs, vertex, channel, best)
+            change += best_cost - old_cost
+    return change
+
+
+@inline_kernel
+def change_level(mesh: Mesh, costs: Costs, vertex: int, channel: int, level: int) -> float:
+    """Give a vertex this level, good or bad, if it exists. Returns the change in cost."""
+    old = costs.levels[vertex, channel]
+    if level == old or not 0 <= level <= costs.table.top_levels[channel]:
         return 0.0
-    vertex[v, LEVEL + k] = best
-    return float(best_change)
+    parabola = _parabola(mesh, costs, vertex, channel)
+    _set_level(costs, vertex, channel, level)
+    old_cost = _level_cost(costs, parabola, channel, old)
+    return _level_cost(costs, parabola, channel, level) - old_cost

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,147 +13,219 @@ import numpy as np
 from ..codecs._container import Reader
 from ..codecs._layers import read_scale, scale_byte
 from ..core._arrays import Array
-from ..core._progress import progress
 from ._annealing import anneal
-from ._costs import new_tariff
-from ._file import Drawing, Grid
-from ._post_filter import best_weights, polished
-from ._triangles import GHOSTS, row_sums
+from ._costs import Objective, level_sums
+from ._file import Grid, StoredMesh
+from ._post_filter import FILTER_BYTES, best_weights, post_filtered
 from ..operators._tensors import blur
 from ..spatial._densification import delaunay_mask
 from ..spatial._target import Target
 
 # %% auto #0
-__all__ = ['Recipe', 'expected_points', 'Sculptor']
+__all__ = ['MeshSettings', 'expected_points', 'Encoder']
 
 # %% ../../nbs/library/mesh/encoder.ipynb #27591db8
-class Recipe(NamedTuple):
+class MeshSettings(NamedTuple):
     """The constants of the search."""
 
     spacing: float = 0.36  # of the lattice, relative to the distance between points
-    step: float = 2.3
-    chroma_step: float = 0.6
-    point: float = 0.8  # the three terms of the estimated bits
-    crowd: float = 0.8
-    jump: float = 1.8
-    hot: float = 1.0  # temperatures, in bits
-    cold: float = 0.18
-    polish: bool = True
+    step: float = 2.3  # between levels, relative to √(λ / area of a point)
+    chroma_step: float = 0.6  # relative to that of luma
+    point_bits: float = 0.8  # a in the estimate of the bits
+    distance_bits: float = 0.8  # b
+    jump_bits: float = 1.8  # c
+    hot: float = 1.0  # the first temperature, in bits
+    cold: float = 0.18  # the last
+    post_filter: bool = True
+
+# %% ../../nbs/library/mesh/encoder.ipynb #2af36296
+# Fixed by the file format: the lowest level is an even number in this range, and the step and the
+# number of the top level are a byte each.
+_LEAST_LOW, _MOST_LOW = -128, 382
+_FINEST_STEP = 0.5
+_MOST_TOP = 255
+
+_FEWEST_STEPS, _MOST_STEPS = 3, 240  # across a plane's range; a few more may be added below it
+_MEDIAN_SAMPLE = 20_000  # pixels
+_UNCOVERED = 0.25  # the darkest pixel may lie so many steps below the lowest level
+_LOW_CANDIDATES = 3  # for the lowest level
 
 
-def _grid(f: Array, area: float, price: float, recipe: Recipe) -> Grid:
+def _quantiser_bytes(plane: Array, wanted_step: float) -> bytes:
+    """A quantiser that covers a plane with about this step, and has its median as a level."""
+    darkest, brightest = float(plane.min()), float(plane.max())
+    step = max(wanted_step, (brightest - darkest) / _MOST_STEPS)
+    step = min(step, (brightest - darkest) / _FEWEST_STEPS)
+    step_byte = scale_byte(max(step, _FINEST_STEP))
+    step = read_scale(Reader(step_byte))
+
+    # Of the first few levels below the darkest pixel, start at the one nearest to an even number.
+    sample = plane.ravel()[:: plane.size // _MEDIAN_SAMPLE + 1]
+    median = float(np.median(sample))
+    steps_down = math.ceil((median - darkest) / step - _UNCOVERED)
+    candidates = median - step * (steps_down + np.arange(_LOW_CANDIDATES))
+    misses = np.abs(candidates - 2 * np.rint(candidates / 2))
+    low = 2 * round(np.clip(candidates[misses.argmin()], _LEAST_LOW, _MOST_LOW) / 2)
+
+    top = min(max(math.ceil((brightest - low) / step), 0), _MOST_TOP)
+    return bytes([(low - _LEAST_LOW) // 2]) + step_byte + bytes([top])
+
+
+def _choose_grid(f: Array, area: float, lagrange: float, settings: MeshSettings) -> Grid:
     """The lattice and the levels that suit this area for each point."""
-    spacing, quantisers = max(recipe.spacing * math.sqrt(area), 1), b""
-    cells = max(round(f.shape[1] / spacing), 1), max(round(f.shape[2] / spacing), 1)
-    for c, plane in enumerate(f):
-        wanted = (
-            recipe.step
-            * math.sqrt(price / area)
-            * (recipe.chroma_step if c and f.shape[0] == 3 else 1)
-        )
-        low, high = float(plane.min()), float(plane.max())
-        middle = float(np.median(plane.ravel()[:: plane.size // 20_000 + 1]))
-        byte = scale_byte(min(max(wanted, (high - low) / 240, 0.5), max((high - low) / 3, 0.5)))
-        step = read_scale(Reader(byte))
-        starts = middle - step * (math.ceil((middle - low) / step - 0.25) + np.arange(3))
-        start = round(
-            np.clip(starts[np.abs(starts - 2 * np.rint(starts / 2)).argmin()], -128, 382) / 2
-        )
-        top = min(max(math.ceil((high - 2 * start) / step), 0), 255)
-        quantisers += bytes([start + 64]) + byte + bytes([top])
-    return Grid(f.shape[1:], cells, quantisers)
+    _, height, width = f.shape
+    spacing = max(settings.spacing * math.sqrt(area), 1)
+    down = max(round(height / spacing), 1)
+    across = max(round(width / spacing), 1)
+    step = settings.step * math.sqrt(lagrange / area)
+    quantisers = _quantiser_bytes(f[0], step)
+    for chroma in f[1:]:
+        quantisers += _quantiser_bytes(chroma, step * settings.chroma_step)
+    return Grid((height, width), (down, across), quantisers)
 
 
-def _typical_area(drawing: Drawing) -> float:
-    vertices, triangles, _ = drawing.triangulation
-    a, b, c = vertices[triangles[triangles.min(axis=1) >= GHOSTS].T]
-    doubled = (b - a)[:, 1] * (c - a)[:, 0] - (b - a)[:, 0] * (c - a)[:, 1]
-    return float(np.mean(doubled**-0.5) ** -2)
+def _typical_area(mesh: StoredMesh) -> float:
+    """The area for each point, which is that of two triangles, in a mean that favours the small."""
+    a, b, c = mesh.points[mesh.triangles.T]
+    by, bx = (b - a).T
+    cy, cx = (c - a).T
+    twice_areas = bx * cy - by * cx
+    return float(np.mean(twice_areas**-0.5) ** -2)
 
 # %% ../../nbs/library/mesh/encoder.ipynb #5ec64798
-def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
-    shrink = min(max(round(math.sqrt(f[0].size / count) / 6), 1), min(f.shape[1:]) // 16 + 1)
-    small = blur(f, 0.3 + 0.4 * shrink)[:, shrink // 2 :: shrink, shrink // 2 :: shrink]
-    target = Target(np.moveaxis(small, 0, 2))
-    mask = delaunay_mask(target, min(int(1.15 * count), target.size), rng, rounds=10)
-    points = [np.argwhere(mask) * shrink + shrink // 2]
-    for axis, side in enumerate(f.shape[1:]):
-        places = np.arange(0, side, max(round(2 * math.sqrt(f[0].size / count)), 1))
-        for end in (0, f.shape[2 - axis]):
-            points.append(np.roll(np.column_stack([places, 0 * places + end]), axis, axis=1))
-    return np.vstack(points)
-
-
-def _placed(grid: Grid, points: Array, f: Array) -> Drawing:
-    """A drawing with the sites nearest to `points`, and the picture's own values."""
-    points = grid.points(grid.sites(points))
-    values = f[:, *np.minimum(points, np.subtract(grid.shape, 1)).T].T
-    levels = np.rint((values - grid.lows) / grid.steps).clip(0, grid.counts - 1)
-    return Drawing(grid, points, np.ascontiguousarray(levels, np.int64))
+_BITS_PER_POINT = 7.5
+_BITS_PER_CHANNEL = 1  # so a grey point takes about eight and a half
+_REDUCED_DISTANCE = 6  # pixels between points, in the reduced picture
+_REDUCED_SIDE = 16  # pixels; the picture is not reduced much below this
+_BASE_BLUR = 0.3  # σ in pixels, against aliasing
+_BLUR_PER_FACTOR = 0.4  # and so much more for each unit of the reduction
+_SURPLUS = 1.15  # of points
+_DENSIFICATION_ROUNDS = 10
+_BORDER_GAP = 2  # between points on the border, relative to the mean distance
 
 
 def expected_points(f: Array, budget: int) -> int:
-    """About eight and a half bits go on a grey point."""
-    return min(max(int(8 * budget / (7.5 + len(f))), 1), int(f[0].size))
+    """About how many points so many bytes hold."""
+    bits_each = _BITS_PER_POINT + _BITS_PER_CHANNEL * len(f)
+    return min(max(int(8 * budget / bits_each), 1), int(f[0].size))
+
+
+def _border_points(height: int, width: int, gap: int) -> Array:
+    """Points along the four sides, `gap` apart."""
+    left_and_right = [(y, x) for y in range(0, height, gap) for x in (0, width)]
+    top_and_bottom = [(y, x) for x in range(0, width, gap) for y in (0, height)]
+    return np.array(left_and_right + top_and_bottom)
+
+
+def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
+    """Somewhat more than `count` points, dense where the picture has detail."""
+    _, height, width = f.shape
+    distance = math.sqrt(height * width / count)
+    factor = max(round(distance / _REDUCED_DISTANCE), 1)
+    factor = min(factor, min(height, width) // _REDUCED_SIDE + 1)
+    offset = factor // 2
+    smooth = blur(f, _BASE_BLUR + _BLUR_PER_FACTOR * factor)
+    reduced = Target(np.moveaxis(smooth[:, offset::factor, offset::factor], 0, 2))
+
+    wanted = min(int(_SURPLUS * count), reduced.size)
+    mask = delaunay_mask(reduced, wanted, rng, rounds=_DENSIFICATION_ROUNDS)
+    inner = np.argwhere(mask) * factor + offset
+    border = _border_points(height, width, max(round(_BORDER_GAP * distance), 1))
+    return np.vstack([inner, border])
+
+
+def _snap_to_grid(grid: Grid, points: Array, f: Array) -> StoredMesh:
+    """A mesh with the sites nearest to `points`, and the picture's own values."""
+    points = grid.points(grid.sites(points))
+    last_pixel = np.subtract(grid.shape, 1)
+    y, x = np.minimum(points, last_pixel).T
+    values = f[:, y, x].T
+    levels = np.rint((values - grid.lows) / grid.steps).clip(0, grid.counts - 1)
+    return StoredMesh(grid, points, np.ascontiguousarray(levels, np.int64))
 
 # %% ../../nbs/library/mesh/encoder.ipynb #5ec8a64b
-class Sculptor:
-    """A drawing on its way to a budget."""
+_FIRST_AREA = 0.5  # the typical area of a point over the mean area, since points crowd together
+_FIRST_LAGRANGE = 0.03  # relative to the first mesh's error for each byte
+_LEAST_FIRST_LAGRANGE = 0.01  # we divide by λ, and the first error may be zero
+_LEAST_LAGRANGE = 1e-3  # λ falls for ever if no mesh can fill the budget
+_MISS_GAIN = 1.2  # the change in log λ for a miss of 1 in the logarithm of the size
+_LARGEST_CORRECTION = 0.7  # of log λ in one stage: about a factor of two
 
-    def __init__(self, f: Array, budget: int, recipe: Recipe) -> None:
-        self.f, self.budget, self.recipe, self.rng = f, budget, recipe, np.random.default_rng(0)
+
+class Encoder:
+    """A mesh for the (C, H, W) planes `f`, and the λ that should bring it to `budget` bytes."""
+
+    def __init__(self, f: Array, budget: int, settings: MeshSettings) -> None:
+        self.f = f
+        self.budget = budget
+        self.settings = settings
+        self._rng = np.random.default_rng(0)
+        self._last_miss = 0.0
+
         count = expected_points(f, budget)
-        points, area = _first_points(f, count, self.rng), 0.5 * f[0].size / count
-        error = np.square(_placed(_grid(f, area, 0, recipe), points, f).planes() - f).sum(
-            dtype=float
+        points = _first_points(f, count, self._rng)
+        area = _FIRST_AREA * f[0].size / count
+        finest_grid = _choose_grid(f, area, 0, settings)
+        error = np.square(_snap_to_grid(finest_grid, points, f).planes() - f).sum(dtype=float)
+        self.lagrange: float = _FIRST_LAGRANGE * error / budget + _LEAST_FIRST_LAGRANGE
+        self._use_grid(area, points)
+
+    def _use_grid(self, area: float, points: Array) -> None:
+        """Put these points on the grid that suits `area` and λ."""
+        grid = _choose_grid(self.f, area, self.lagrange, self.settings)
+        self.mesh = _snap_to_grid(grid, points, self.f)
+        self._aim_at(self.f)
+
+    def _aim_at(self, target: Array) -> None:
+        """Measure the error against these planes."""
+        self._sums = np.empty(0)  # free the old table first: it is the encoder's largest
+        self._sums = level_sums(target, self.mesh.grid.lows, self.mesh.grid.steps)
+
+    def choose_grid(self) -> None:
+        """Derive the lattice and the levels afresh, from what the mesh and λ have become."""
+        self._use_grid(_typical_area(self.mesh), self.mesh.points)
+
+    def filter_weights(self) -> bytes:
+        """The post-filter that suits the mesh as it is."""
+        if not self.settings.post_filter:
+            return bytes(FILTER_BYTES)
+        return best_weights(self.mesh, self.f)
+
+    def allow_for_post_filter(self) -> None:
+        """Aim at the picture less what the post-filter will add."""
+        weights = self.filter_weights()
+        self._aim_at(self.f + self.mesh.planes() - post_filtered(self.mesh, weights))
+
+    def anneal(
+        self, sweeps: int, temperature: float, extra_bits: float = 0, growth: float | None = None
+    ) -> None:
+        """Improve the mesh, with `extra_bits` charged for each point; `growth` is the quota."""
+        grid = self.mesh.grid
+        objective = Objective(
+            sums=self._sums,
+            error_weights=grid.steps**2 / self.lagrange,
+            level_counts=grid.counts,
+            spacing=grid.spacing,
+            point_bits=self.settings.point_bits + extra_bits,
+            distance_bits=self.settings.distance_bits,
+            jump_bits=self.settings.jump_bits,
         )
-        self.price = 0.03 * error / budget + 0.01
-        self.regrid(area, points)
-
-    def regrid(self, area: float, points: Array) -> None:
-        self.drawing = _placed(_grid(self.f, area, self.price, self.recipe), points, self.f)
-        self.aim_at(self.f.copy())
-
-    def aim_at(self, target: Array) -> None:
-        target -= self.drawing.grid.lows[:, None, None]
-        target /= self.drawing.grid.steps[:, None, None]
-        self.sums = np.empty(0)  # free the old table first: it is the encoder's largest
-        self.sums = row_sums(target)
-
-    def work(
-        self,
-        sweeps: int,
-        temperature: float,
-        toll: float = 0,
-        growth: tuple[float, float] = (-0.5, 0.5),
-    ) -> int:
-        """Anneal for a while, with `toll` extra bits on every point; return the real size."""
-        old, grid, r = self.drawing, self.drawing.grid, self.recipe
-        tariff = new_tariff(
-            grid.steps**2 / self.price, grid.counts, grid.spacing, r.point + toll, r.crowd, r.jump
+        points, levels = anneal(
+            self.mesh.triangulation,
+            self.mesh.levels,
+            objective,
+            grid.lattice,
+            self._rng,
+            sweeps=sweeps,
+            temperature=temperature,
+            growth=growth,
         )
-        arguments = old.triangulation, old.levels, self.sums, tariff, grid.lattice, self.rng
-        self.drawing = Drawing(
-            grid, *anneal(*arguments, sweeps=sweeps, temperature=temperature, growth=growth)
-        )
-        self.data = self.drawing.data()
-        return len(self.data)
+        self.mesh = StoredMesh(grid, points, levels)
 
-    def settle(self, sweeps: int) -> Iterator[Drawing]:
-        """Cool down over so many sweeps, steering the price of a bit towards the budget."""
-        stages, miss = min(max(round(2 * math.sqrt(sweeps)), 10), 200), 0.0
-        for stage in progress(range(stages), "annealing"):
-            if stage in (max(stages // 12, 1), stages // 5):
-                self.regrid(_typical_area(self.drawing), self.drawing.points)
-            elif self.recipe.polish and stages - stage in range(2, min(stages // 3, 10), 2):
-                weights = best_weights(self.drawing, self.f)
-                self.aim_at(self.f + self.drawing.planes() - polished(self.drawing, weights))
-            hot = (
-                self.recipe.hot * min(max(sweeps, 10) / 100, 10) ** 0.3
-            )  # a long search can afford more heat
-            temperature = hot * (self.recipe.cold / hot) ** (stage / stages)
-            size = self.work(max(round(sweeps / stages), 1), temperature)
-            before, miss = miss, math.log(size / self.budget)
-            self.price *= math.exp(min(max(1.2 * miss + (miss - before), -0.7), 0.7))
-            self.price = max(self.price, 1e-3)
-            yield self.drawing
+    def correct_lagrange(self) -> None:
+        """Raise λ if the real file is too large or is growing, and lower it otherwise."""
+        miss = math.log(len(self.mesh.data) / self.budget)
+        correction = _MISS_GAIN * miss + (miss - self._last_miss)
+        correction = min(max(correction, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
+        self.lagrange = max(self.lagrange * math.exp(correction), _LEAST_LAGRANGE)
+        self._last_miss = miss

@@ -11,63 +11,84 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
-from ._file import Drawing
+from ._file import StoredMesh
 from ._triangles import shade
 from ..operators._tensors import blur
 
 # %% auto #0
-__all__ = ['POLISH_BYTES', 'polished', 'best_weights']
+__all__ = ['FILTER_BYTES', 'post_filtered', 'best_weights']
 
 # %% ../../nbs/library/mesh/post_filter.ipynb #efb3f476
-_WIDTHS, _UNIT = (0.5, 0.9, 1.8), 32  # of the successive blurs, in lattice cells; of a weight
-POLISH_BYTES = 2 * len(_WIDTHS)
+# All of these are fixed by the file format.
+_BLUR_WIDTHS = 0.5, 0.9, 1.8  # σ of the successive blurs, in lattice cells
+_WIDEST_BLUR = 12  # σ in pixels; bounds the time that a coarse lattice can take
+_WEIGHT_UNIT = 32  # the stored byte that stands for a weight of 1
+_DOUBLINGS_PER_UNIT = 3  # of the squared distance, for one unit of coarseness
+_COARSENESS_RANGE = -1, 1.5
+FILTER_BYTES = 2 * len(_BLUR_WIDTHS)  # for each band, a constant and a factor on the coarseness
 
 
-def _coarseness(drawing: Drawing) -> Array:
-    """(H, W): the logarithm of the distance between points, from about −1 to 1."""
-    logs = np.log2(drawing.squared_lengths).repeat(2)
-    means = np.bincount(drawing.links.ravel(), logs) / np.bincount(drawing.links.ravel())
-    relative = np.clip((means - means.mean()) / 3, -1, 1.5)
-    return np.asarray(shade(*drawing.triangulation[:2], relative[:, None], drawing.grid.shape)[0])
+def _coarseness(mesh: StoredMesh) -> Array:
+    """For each pixel, flat: the logarithm of the distance between points, less its mean."""
+    ends = mesh.links.ravel()
+    logarithms = np.log2(mesh.squared_lengths).repeat(2)  # once for each end
+    at_points = np.bincount(ends, logarithms) / np.bincount(ends)
+    relative = (at_points - at_points.mean()) / _DOUBLINGS_PER_UNIT
+    clipped = np.clip(relative, *_COARSENESS_RANGE)
+    return shade(mesh.points, mesh.triangles, clipped[:, None], mesh.grid.shape).ravel()
 
 
 def _blurs(luma: Array, spacing: float) -> Iterator[Array]:
+    """Flat views of a (1, H, W) plane itself, and of its ever wider blurs."""
     yield luma.ravel()
-    for width in _WIDTHS:
-        luma = blur(luma, min(width * spacing, 12))
+    for width in _BLUR_WIDTHS:
+        luma = blur(luma, min(width * spacing, _WIDEST_BLUR))
         yield luma.ravel()
 
 
 @inner_kernel
 def _add_bands(
-    u: Array, fine: Array, middle: Array, wide: Array, coarseness: Array, w: Array
+    luma: Array, fine: Array, middle: Array, wide: Array, coarseness: Array, weights: Array
 ) -> None:
-    for i in range(len(u)):
-        value, c = u[i], coarseness[i]
-        change = (w[0] + w[1] * c) * (fine[i] - value) + (w[2] + w[3] * c) * (middle[i] - fine[i])
-        u[i] = value + change + (w[4] + w[5] * c) * (wide[i] - middle[i])
+    """Add the differences between successive blurs to `luma`. The pictures are flat."""
+    for i in range(len(luma)):
+        fine_weight = weights[0] + weights[1] * coarseness[i]
+        middle_weight = weights[2] + weights[3] * coarseness[i]
+        wide_weight = weights[4] + weights[5] * coarseness[i]
+        change = fine_weight * (fine[i] - luma[i]) + middle_weight * (middle[i] - fine[i])
+        luma[i] = luma[i] + change + wide_weight * (wide[i] - middle[i])
 
 
-def polished(drawing: Drawing, weights: bytes) -> Array:
-    """The (C, H, W) planes of a drawing, with the first one filtered."""
-    planes, w = drawing.planes(), np.frombuffer(weights, np.int8) / np.float32(_UNIT)
-    if w.any():
-        luma, fine, middle, wide = _blurs(planes[:1], drawing.grid.spacing)
-        _add_bands(luma, fine, middle, wide, _coarseness(drawing).ravel(), w)
+def post_filtered(mesh: StoredMesh, stored_weights: bytes) -> Array:
+    """The (C, H, W) planes of a mesh, with the first one filtered."""
+    planes = mesh.planes()
+    weights = np.frombuffer(stored_weights, np.int8) / np.float32(_WEIGHT_UNIT)
+    if weights.any():
+        luma, fine, middle, wide = _blurs(planes[:1], mesh.grid.spacing)
+        _add_bands(luma, fine, middle, wide, _coarseness(mesh), weights)
     return planes
 
 # %% ../../nbs/library/mesh/post_filter.ipynb #00abd11d
-def best_weights(drawing: Drawing, f: Array) -> bytes:
-    """The weights with the least squared error."""
-    luma, coarseness, some = (
-        drawing.planes()[:1],
-        _coarseness(drawing),
-        slice(0, None, 2 * (f[0].size // 400_000) + 1),
-    )
-    bands = np.diff([each[some] for each in _blurs(luma, drawing.grid.spacing)], axis=0)
-    A = np.array(
-        [each for band in bands for each in (band, band * coarseness.ravel()[some])], float
-    )
-    normal, right = np.einsum("ik,jk", A, A), np.einsum("ik,k", A, (f[0] - luma[0]).ravel()[some])
-    weights = np.linalg.solve(normal + (1e-4 * normal.trace() + 1) * np.eye(len(A)), right)
-    return bytes(np.rint(_UNIT * weights).clip(-127, 127).astype(np.int8).tobytes())
+_SAMPLE_PIXELS = 200_000  # about so many are plenty for six unknowns
+_DAMPING = 1e-4  # relative to the trace of the normal equations; chosen by trial
+
+
+def best_weights(mesh: StoredMesh, f: Array) -> bytes:
+    """The weights with the least squared error against the (C, H, W) planes `f`."""
+    # An odd stride does not keep to a few columns of a picture whose width is a power of two.
+    stride = 2 * (f[0].size // (2 * _SAMPLE_PIXELS)) + 1
+    luma = mesh.planes()[:1]
+    residual = (f[0] - luma[0]).ravel()[::stride]
+    coarseness = _coarseness(mesh)[::stride]
+    blurs = [each[::stride] for each in _blurs(luma, mesh.grid.spacing)]
+
+    terms = []
+    for band in np.diff(blurs, axis=0):
+        terms += [band, band * coarseness]
+    basis = np.array(terms, float)
+    normal = np.einsum("ik,jk", basis, basis)
+    right = np.einsum("ik,k", basis, residual)
+    damping = _DAMPING * normal.trace() + 1  # the 1 is for a flat picture, whose trace is zero
+    weights = np.linalg.solve(normal + damping * np.eye(len(basis)), right)
+    stored = np.rint(_WEIGHT_UNIT * weights).clip(-127, 127).astype(np.int8)
+    return bytes(stored.tobytes())

@@ -5,148 +5,178 @@
 # %% ../../nbs/7_mesh/01_triangles.ipynb #37b5b04d
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import in_bands, inline_kernel, inner_kernel, kernel
-from ..geometry._triangulation import Triangulation, twice_area
+from ..geometry._predicates import Record, as_records, twice_area
 
 # %% auto #0
-__all__ = ['GHOSTS', 'LONGEST_SIDE', 'triangulate', 'shade', 'row_sums', 'quadratic_form']
-
-# %% ../../nbs/7_mesh/01_triangles.ipynb #c936a2b7
-GHOSTS = 4  # the first vertices lie far outside the picture
-LONGEST_SIDE = 2**14  # keeps the ghosts' coordinates within exact arithmetic
-
-
-def triangulate(points: Array, shape: tuple[int, ...]) -> tuple[Array, Array, Array]:
-    """The vertices, (T, 3) corners and (T, 3) twin edges for (K, 2) points in reading order.
-
-    The points lie in [0, H] × [0, W], and include its corners.
-    """
-    canvas = shape[0] + 1, shape[1] + 1
-    mesh = Triangulation(canvas, len(points), margin=max(canvas) ** 2 // 4 + 2)
-    mesh.insert(points @ [canvas[1], 1])
-    names = np.arange(mesh.count)
-    names[GHOSTS + np.argsort(mesh.points[GHOSTS:] @ [canvas[1], 1])] = names[GHOSTS:].copy()
-    return np.vstack([mesh.points[:GHOSTS], points]), names[mesh.triangles], mesh.twins
+__all__ = ['ROW_SUM', 'MOST_CHANNELS', 'FORM', 'shade', 'row_sums', 'quadratic_form']
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #273c3948
+# int(x + _ROUND_UP) rounds x up. The gap to 1 is above the rounding error of a column, and below
+# the least distance between a side and a pixel that is not on it.
+_ROUND_UP = 1 - 1e-7
+
+
+class _Outline(NamedTuple):
+    """A triangle as its corners from top to bottom, and the columns per row of its sides."""
+
+    top: int
+    middle: int
+    bottom: int
+    top_x: float  # both columns include _ROUND_UP
+    middle_x: float
+    long_slope: float  # from the top to the bottom
+    upper_slope: float  # from the top to the middle
+    lower_slope: float  # from the middle to the bottom
+
+
 @inline_kernel
-def _outline(
-    points: Array, a: int, b: int, c: int
-) -> tuple[int, int, int, float, float, float, float, float]:
-    """The rows of the corners, the columns of the upper two, and the slopes of the sides."""
-    if points[a, 0] > points[b, 0]:
+def _outline(a: Record, b: Record, c: Record) -> _Outline:
+    if a.y > b.y:
         a, b = b, a
-    if points[b, 0] > points[c, 0]:
+    if b.y > c.y:
         b, c = c, b
-    if points[a, 0] > points[b, 0]:
+    if a.y > b.y:
         a, b = b, a
-    top, middle, bottom = points[a, 0], points[b, 0], points[c, 0]
-    long = (points[c, 1] - points[a, 1]) / max(bottom - top, 1)
-    upper = (points[b, 1] - points[a, 1]) / max(middle - top, 1)
-    lower = (points[c, 1] - points[b, 1]) / max(bottom - middle, 1)
-    return top, middle, bottom, points[a, 1] + 1 - 1e-7, points[b, 1] + 1 - 1e-7, long, upper, lower
+    # A level side has no rows, so its slope is never used; max() only avoids a division by zero.
+    return _Outline(
+        top=a.y,
+        middle=b.y,
+        bottom=c.y,
+        top_x=a.x + _ROUND_UP,
+        middle_x=b.x + _ROUND_UP,
+        long_slope=(c.x - a.x) / max(c.y - a.y, 1),
+        upper_slope=(b.x - a.x) / max(b.y - a.y, 1),
+        lower_slope=(c.x - b.x) / max(c.y - b.y, 1),
+    )
 
 
 @inline_kernel
-def _span(
-    outline: tuple[int, int, int, float, float, float, float, float], y: int
-) -> tuple[int, int]:
-    """The columns of row y that the triangle owns."""
-    top, middle, _, top_x, middle_x, long, upper, lower = outline
-    one = int(top_x + long * (y - top))
-    other = int(top_x + upper * (y - top)) if y < middle else int(middle_x + lower * (y - middle))
-    return min(one, other), max(one, other)
+def _span(outline: _Outline, y: int) -> tuple[int, int]:
+    """The first column of row y that the triangle owns, and the one after its last."""
+    long_side = int(outline.top_x + outline.long_slope * (y - outline.top))
+    if y < outline.middle:
+        short_side = int(outline.top_x + outline.upper_slope * (y - outline.top))
+    else:
+        short_side = int(outline.middle_x + outline.lower_slope * (y - outline.middle))
+    return min(long_side, short_side), max(long_side, short_side)
 
 
 @inline_kernel
-def _slopes(points: Array, a: int, b: int, c: int) -> tuple[float, float, float, float]:
-    """The y and x slopes of the hat of b, and of the hat of c."""
-    scale = 1 / twice_area(points, a, b, c)
-    by, bx = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
-    cy, cx = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1]
-    return -cx * scale, cy * scale, bx * scale, -by * scale
+def _hat_slopes(a: Record, b: Record, c: Record) -> tuple[float, float, float, float]:
+    """The y and x slopes of the hat of b, and those of the hat of c."""
+    scale = 1 / twice_area(a, b, c)
+    by, bx = (a.x - c.x) * scale, (c.y - a.y) * scale
+    cy, cx = (b.x - a.x) * scale, (a.y - b.y) * scale
+    return by, bx, cy, cx
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #1c030a28
 @inner_kernel
 def _shade(
     points: Array, triangles: Array, values: Array, out: Array, start: int, stop: int
 ) -> None:
-    for t in range(start, stop):
-        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
-        if min(a, b, c) < GHOSTS:
-            continue
-        outline, (by, bx, cy, cx) = _outline(points, a, b, c), _slopes(points, a, b, c)
-        for k in range(len(out)):
-            base = values[a - GHOSTS, k]
-            to_b, to_c = values[b - GHOSTS, k] - base, values[c - GHOSTS, k] - base
-            down, right = to_b * by + to_c * cy, to_b * bx + to_c * cx
-            for y in range(outline[0], outline[2]):
+    for triangle in range(start, stop):
+        a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
+        origin = points[a]
+        outline = _outline(origin, points[b], points[c])
+        by, bx, cy, cx = _hat_slopes(origin, points[b], points[c])
+        for channel in range(len(out)):
+            base = values[a, channel]
+            rise_to_b = values[b, channel] - base
+            rise_to_c = values[c, channel] - base
+            slope_y = rise_to_b * by + rise_to_c * cy
+            slope_x = rise_to_b * bx + rise_to_c * cx
+            for y in range(outline.top, outline.bottom):
                 left, end = _span(outline, y)
-                value = base + down * (y - points[a, 0]) + right * (left - points[a, 1])
+                value = base + slope_y * (y - origin.y) + slope_x * (left - origin.x)
                 for x in range(left, end):
-                    out[k, y, np.uint64(x)], value = value, value + right
+                    out[channel, y, np.uint64(x)] = value  # unsigned: no test for negative indices
+                    value += slope_x
 
 
-def shade(vertices: Array, triangles: Array, values: Array, shape: tuple[int, ...]) -> Array:
-    """float32 (C, H, W) planes, linear on each triangle, from (K, C) values."""
+def shade(points: Array, triangles: Array, values: Array, shape: tuple[int, ...]) -> Array:
+    """float32 (C, H, W) planes, linear on each triangle, from (K, C) values at (K, 2) points."""
     out = np.empty((values.shape[1], shape[0], shape[1]), np.float32)
-    in_bands(
-        _shade,
-        len(triangles),
-        out.size,
-        vertices,
-        triangles,
-        np.ascontiguousarray(values, float),
-        out,
-    )
+    values = np.ascontiguousarray(values, float)
+    in_bands(_shade, len(triangles), out.size, as_records(points), triangles, values, out)
     return out
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #b3645c9b
+ROW_SUM = np.dtype([("f", np.float64), ("xf", np.float64)])
+
+
 @kernel
 def row_sums(planes: Array) -> Array:
-    """(H, W + 1, 2 C): the sums of f and of x·f to the left of each column."""
-    count, height, width = planes.shape
-    sums = np.zeros((height, width + 1, 2 * count))
+    """(H, W + 1, C) of ROW_SUM: the sums of f and of x·f to the left of each column."""
+    channels, height, width = planes.shape
+    sums = np.zeros((height, width + 1, channels), ROW_SUM)
     for y in range(height):
-        for c in range(count):
+        for channel in range(channels):
             for x in range(width):
-                sums[y, x + 1, 2 * c] = sums[y, x, 2 * c] + planes[c, y, x]
-                sums[y, x + 1, 2 * c + 1] = sums[y, x, 2 * c + 1] + x * float(planes[c, y, x])
+                value = np.float64(planes[channel, y, x])
+                sums[y, x + 1, channel].f = sums[y, x, channel].f + value
+                sums[y, x + 1, channel].xf = sums[y, x, channel].xf + x * value
     return sums
+
+# %% ../../nbs/7_mesh/01_triangles.ipynb #120a7e12
+MOST_CHANNELS = 3
+FORM = np.dtype(
+    [
+        ("squares", np.float64, 3),  # G_aa, G_bb, G_cc
+        ("products", np.float64, 3),  # G_ab, G_bc, G_ca
+        ("moments", np.float64, (MOST_CHANNELS, 3)),  # m_a, m_b, m_c for each channel
+    ]
+)
 
 
 @inline_kernel
-def quadratic_form(points: Array, a: int, b: int, c: int, sums: Array, form: Array, t: int) -> None:
-    """Write G_aa, G_bb, G_cc, G_ab, G_bc, G_ca, and then m_a, m_b, m_c for each channel."""
-    outline, (by, bx, cy, cx) = _outline(points, a, b, c), _slopes(points, a, b, c)
-    ay, ax = points[a, 0], points[a, 1]
-    n = sy = sx = syy = sxy = sxx = 0.0
-    for k in range(sums.shape[2] // 2):
-        sf = syf = sxf = 0.0
-        for y in range(outline[0], outline[2]):
-            left, end = _span(outline, y)
-            i, j, row, dy = np.uint64(left), np.uint64(end), np.uint64(y), float(y - ay)
-            f = sums[row, j, 2 * k] - sums[row, i, 2 * k]
-            sf, syf, sxf = (
-                sf + f,
-                syf + dy * f,
-                sxf + (sums[row, j, 2 * k + 1] - sums[row, i, 2 * k + 1]),
-            )
-            if k == 0:
-                count, dx = float(end - left), 0.5 * (left + end - 1 - 2 * ax)
-                n, sy, sx = n + count, sy + count * dy, sx + count * dx
-                syy, sxy = syy + count * dy * dy, sxy + count * dx * dy
-                sxx += count * (dx * dx + (count * count - 1) * (1 / 12))
-        mb, mc = by * syf + bx * (sxf - ax * sf), cy * syf + cx * (sxf - ax * sf)
-        form[t, 6 + 3 * k], form[t, 7 + 3 * k], form[t, 8 + 3 * k] = sf - mb - mc, mb, mc
-    sb, sc = by * sy + bx * sx, cy * sy + cx * sx
-    bb, cc = (
-        by * by * syy + 2 * by * bx * sxy + bx * bx * sxx,
-        cy * cy * syy + 2 * cy * cx * sxy + cx * cx * sxx,
-    )
-    bc = by * cy * syy + (by * cx + bx * cy) * sxy + bx * cx * sxx
-    form[t, 0], form[t, 1], form[t, 2] = n - 2 * (sb + sc - bc) + bb + cc, bb, cc
-    form[t, 3], form[t, 4], form[t, 5] = sb - bb - bc, bc, sc - cc - bc
+def quadratic_form(a: Record, b: Record, c: Record, sums: Array, form: Record) -> None:
+    """Write the G and m of the triangle abc into `form`, a record with the fields of FORM."""
+    outline = _outline(a, b, c)
+    by, bx, cy, cx = _hat_slopes(a, b, c)
+    pixels = sum_y = sum_x = sum_yy = sum_xy = sum_xx = 0.0
+    for channel in range(sums.shape[2]):
+        sum_f = sum_yf = sum_xf = 0.0
+        for row in range(outline.top, outline.bottom):
+            left, end = _span(outline, row)
+            y = float(row - a.y)
+            # Unsigned indices spare the tests for negative ones.
+            at_left = sums[np.uint64(row), np.uint64(left), channel]
+            at_end = sums[np.uint64(row), np.uint64(end), channel]
+            row_f = at_end.f - at_left.f
+            sum_f += row_f
+            sum_yf += y * row_f
+            sum_xf += at_end.xf - at_left.xf
+            if channel == 0:  # G is the same for all channels, and shares the spans of the first
+                count = float(end - left)
+                mean_x = 0.5 * (left + end - 1 - 2 * a.x)
+                variance_x = (count * count - 1) * (1 / 12)  # of consecutive whole numbers
+                pixels += count
+                sum_y += count * y
+                sum_x += count * mean_x
+                sum_yy += count * y * y
+                sum_xy += count * mean_x * y
+                sum_xx += count * (mean_x * mean_x + variance_x)
+        sum_xf -= a.x * sum_f  # the table measures x from the left border
+        m_b = by * sum_yf + bx * sum_xf
+        m_c = cy * sum_yf + cx * sum_xf
+        form.moments[channel, 0] = sum_f - m_b - m_c
+        form.moments[channel, 1] = m_b
+        form.moments[channel, 2] = m_c
+
+    sum_b = by * sum_y + bx * sum_x
+    sum_c = cy * sum_y + cx * sum_x
+    g_bb = by * by * sum_yy + 2 * by * bx * sum_xy + bx * bx * sum_xx
+    g_cc = cy * cy * sum_yy + 2 * cy * cx * sum_xy + cx * cx * sum_xx
+    g_bc = by * cy * sum_yy + (by * cx + bx * cy) * sum_xy + bx * cx * sum_xx
+    form.squares[0] = pixels - 2 * (sum_b + sum_c - g_bc) + g_bb + g_cc
+    form.squares[1] = g_bb
+    form.squares[2] = g_cc
+    form.products[0] = sum_b - g_bb - g_bc
+    form.products[1] = g_bc
+    form.products[2] = sum_c - g_cc - g_bc
