@@ -12,8 +12,8 @@ from ..codecs._rjip import AnisotropicRjip, Rjip
 from ..codecs._search import swatches
 from ..codecs._tree import AnisotropicTree, Tree
 from ..core._arrays import Array
+from ..geometry._triangulation import LONGEST_SIDE
 from ..mesh._codec import MeshCodec
-from ..mesh._triangles import LONGEST_SIDE
 
 # %% auto #0
 __all__ = ['CODECS', 'best_codec']
