@@ -158,7 +158,7 @@ def test_edges_with_junctions_and_contours_and_none_at_all():
     cartoon = np.select([np.hypot(y - 25, x - 25) < 14, y > 55, x > 60], [250, 30, 180], 100)
     for image, allowed in ((cartoon, 10), (100 + x // 30, 1)):
         data = il.encode(np.uint8(image), size=200, codec="edge", effort=1)
-        # The edge pixels themselves are not stored, and come out halfway between their banks.
+        # The edge pixels themselves are not stored, and come out halfway between the two sides.
         assert np.percentile(abs(image - il.decode(data)), 90) <= allowed
 
 

@@ -5,6 +5,8 @@
 # %% ../../nbs/library/codecs/chains.ipynb #6add60a7
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
@@ -14,104 +16,189 @@ from ..entropy._values import Predictor
 from ..tonal._cgnr import InpaintingMatrix
 
 # %% auto #0
-__all__ = ['Banks']
+__all__ = ['EdgeMatrix']
 
 # %% ../../nbs/library/codecs/chains.ipynb #cae054bf
-_RING = np.array([(0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)])
+# The eight neighbours, clockwise from the right one. The straight ones have even numbers.
+_DY = np.array([0, 1, 1, 1, 0, -1, -1, -1])
+_DX = np.array([1, 1, 0, -1, -1, -1, 0, 1])
+_STRAIGHT_FIRST = 0, 2, 4, 6, 1, 3, 5, 7
+_JUNCTION = 3  # the least number of branches
+_FREE_START = 2  # so many pixels of a chain ignore junctions, or none could leave one
 
 
 @inner_kernel
 def _branches(edges: Array, y: int, x: int) -> int:
+    """How often we enter the edge on a walk around this pixel."""
     count = 0
     for k in range(8):
-        if (
-            edges[y + _RING[k, 0], x + _RING[k, 1]]
-            and not edges[y + _RING[k - 1, 0], x + _RING[k - 1, 1]]
-        ):
+        here = edges[y + _DY[k], x + _DX[k]]
+        before = edges[y + _DY[k - 1], x + _DX[k - 1]]
+        if here and not before:
             count += 1
     return count
 
 
 @inner_kernel
-def _at_junction(edges: Array, left: Array, y: int, x: int) -> bool:
+def _at_junction(edges: Array, unvisited: Array, y: int, x: int) -> bool:
     """Whether this pixel is a junction, or lies beside one that another chain has taken."""
     for k in range(0, 8, 2):
-        i, j = y + _RING[k, 0], x + _RING[k, 1]
-        if edges[i, j] and not left[i, j] and _branches(edges, i, j) >= 3:
+        i, j = y + _DY[k], x + _DX[k]
+        is_taken = edges[i, j] and not unvisited[i, j]
+        if is_taken and _branches(edges, i, j) >= _JUNCTION:
             return True
-    return _branches(edges, y, x) >= 3
+    return _branches(edges, y, x) >= _JUNCTION
 
 
 @kernel
 def _trace(edges: Array, pixels: Array) -> tuple[Array, Array]:
     """The `pixels` of a padded edge map chain by chain, and where each chain starts."""
-    left, path, starts = edges.copy(), np.empty_like(pixels), [0]
+    unvisited = edges.copy()
+    path = np.empty_like(pixels)
+    starts = [0]
     length = 0
-    for anywhere in (False, True):
+    for from_anywhere in (False, True):
         for y, x in pixels:
-            walking = left[y, x] and (anywhere or _branches(left, y, x) < 2)
-            while walking:
-                left[y, x], path[length, 0], path[length, 1] = False, y - 1, x - 1
-                length, walking = length + 1, False
-                if length - starts[-1] <= 2 or not _at_junction(edges, left, y, x):
-                    for k in (0, 2, 4, 6, 1, 3, 5, 7):
-                        if left[y + _RING[k, 0], x + _RING[k, 1]]:
-                            y, x, walking = y + _RING[k, 0], x + _RING[k, 1], True
-                            break
-            if length > starts[-1]:
-                starts.append(length)
+            if not unvisited[y, x]:
+                continue
+            is_end = _branches(unvisited, y, x) < 2
+            if not (is_end or from_anywhere):
+                continue
+            while unvisited[y, x]:  # if no neighbour is left, we stay on a visited pixel
+                unvisited[y, x] = False
+                path[length, 0], path[length, 1] = y, x
+                length += 1
+                if length - starts[-1] > _FREE_START and _at_junction(edges, unvisited, y, x):
+                    break
+                for k in _STRAIGHT_FIRST:
+                    if unvisited[y + _DY[k], x + _DX[k]]:
+                        y, x = y + _DY[k], x + _DX[k]
+                        break
+            starts.append(length)
     return path, np.array(starts)
 
+
+class _Chains(NamedTuple):
+    """The N pixels of an edge map, chain by chain."""
+
+    path: Array  # (N, 2): y and x
+    starts: Array  # for each chain, the place of its first pixel in `path`
+    lengths: Array  # for each chain
+
+
+def _chains_of(edges: Mask) -> _Chains:
+    padded = np.pad(edges, 1)  # so that every pixel has eight neighbours
+    path, starts = _trace(padded, np.ascontiguousarray(np.argwhere(padded)))
+    return _Chains(path - 1, starts[:-1], np.diff(starts))
+
 # %% ../../nbs/library/codecs/chains.ipynb #65215659
-def _knots(path: Array, starts: Array, span: int) -> tuple[Array, Array, Array, Array, Array]:
-    """Each pixel's normal, last knot and next knot's share; each knot's pixel and rank."""
-    lengths, at = np.diff(starts), np.arange(len(path))
-    first, last = starts[:-1].repeat(lengths), starts[1:].repeat(lengths) - 1
-    dy, dx = (path[np.minimum(at + 2, last)] - path[np.maximum(at - 2, first)]).T
-    normal = np.column_stack(
-        [np.sign(dx) * (2 * abs(dx) > abs(dy)), -np.sign(dy) * (2 * abs(dy) > abs(dx))]
-    )
-    pieces = -(-(lengths - 1) // span)
-    knot_starts = np.cumsum(pieces + 1) - pieces - 1
-    steps = np.maximum(last - first, 1)
-    piece, rest = np.divmod((at - first) * pieces.repeat(lengths), steps)
-    chain = np.arange(len(lengths)).repeat(pieces + 1)
-    rank = np.arange(len(chain)) - knot_starts[chain]
-    where = starts[chain] + rank * (lengths[chain] - 1) // np.maximum(pieces[chain], 1)
-    return normal, knot_starts.repeat(lengths) + piece, rest / steps, where, rank
+_LOOK = 2  # the direction is taken from so many pixels behind to so many ahead
+_CORNERS = 4  # the sources come as the picture's corners, and then as a pair for each knot
 
 
-def _along_chains(rank: Array) -> Predictor:
-    """Sources come as four corners, and then in pairs."""
-    k, rank = np.arange(2 * len(rank) + 4), np.append([0] * 4, rank.repeat(2))
-    near = np.maximum(k[:, None] - np.where(rank[:, None] > 0, [2, 1, 3, 4], [1, 2, 3, 4]), -1)
-    return Predictor(near, (near >= 0) * np.array([1, 0, 0, 0]), 2 * np.minimum(rank, 2) + k % 2)
+def _side_pixels(chains: _Chains, shape: tuple[int, ...]) -> Array:
+    """(N, 2, 2): for each pixel of the path and each of its two sides, y and x."""
+    path, starts, lengths = chains
+    place = np.arange(len(path))
+    first = starts.repeat(lengths)
+    last = (starts + lengths - 1).repeat(lengths)
+    ahead = path[np.minimum(place + _LOOK, last)]
+    behind = path[np.maximum(place - _LOOK, first)]
+    dy, dx = (ahead - behind).T
+    # The normal is (dx, -dy). A component rounds to zero if it is at most half the other.
+    normal_y = np.where(2 * abs(dx) > abs(dy), np.sign(dx), 0)
+    normal_x = np.where(2 * abs(dy) > abs(dx), -np.sign(dy), 0)
+    normal = np.column_stack([normal_y, normal_x])
+    sides = np.stack([path + normal, path - normal], axis=1)
+    return np.asarray(np.clip(sides, 0, np.subtract(shape, 1)))
+
+
+class _Knots(NamedTuple):
+    """The knots of all chains, and where each pixel of the path lies between them."""
+
+    places: Array  # for each knot, its place in the path
+    ranks: Array  # for each knot, its number within its chain
+    previous: Array  # for each pixel, the knot at or before it
+    shares: Array  # for each pixel, how far it is towards the next knot, from 0 to below 1
+
+
+def _knots_of(chains: _Chains, span: int) -> _Knots:
+    """Cut each chain into equal pieces of at most `span` steps."""
+    path, starts, lengths = chains
+    steps = lengths - 1
+    pieces = (steps + span - 1) // span
+    knot_counts = pieces + 1
+    first_knots = np.cumsum(knot_counts) - knot_counts
+
+    # For each knot. A chain of one pixel has no step and no piece, hence the divisors of 1.
+    chain = np.arange(len(starts)).repeat(knot_counts)
+    ranks = np.arange(len(chain)) - first_knots[chain]
+    places = starts[chain] + ranks * steps[chain] // np.maximum(pieces[chain], 1)
+
+    # For each pixel.
+    chain = np.arange(len(starts)).repeat(lengths)
+    walked = np.arange(len(path)) - starts[chain]
+    divisor = np.maximum(steps[chain], 1)
+    piece, rest = np.divmod(walked * pieces[chain], divisor)
+    return _Knots(places, ranks, first_knots[chain] + piece, rest / divisor)
+
+
+def _chain_predictor(knots: _Knots) -> Predictor:
+    """Predicts a source from one earlier source. Three more serve as its context."""
+    ranks = np.append(np.zeros(_CORNERS, np.int64), knots.ranks.repeat(2))
+    source = np.arange(len(ranks))
+    # The previous source on the same side is two back. A first knot takes the latest source.
+    back = np.where(ranks[:, None] > 0, [2, 1, 3, 4], [1, 2, 3, 4])
+    near = np.maximum(source[:, None] - back, -1)
+    weights = np.where(near >= 0, [1, 0, 0, 0], 0)
+    # Six classes: the first, the second or a later knot of a chain, on one side or the other.
+    classes = 2 * np.minimum(ranks, 2) + source % 2
+    return Predictor(near, weights, classes)
 
 # %% ../../nbs/library/codecs/chains.ipynb #77a07b73
-class Banks(InpaintingMatrix):
-    """The linear map from the values of the sources to the picture, and its transpose."""
+def _blend_matrix(
+    edges: Mask, corners: Array, sides: Array, knots: _Knots
+) -> tuple[sparse.csr_array, Mask]:
+    """S, and the mask of the pixels that its rows stand for, in reading order."""
+    is_free = ~edges[sides[..., 0], sides[..., 1]]
+    place, side = np.nonzero(is_free)
+    free_pixels = sides[place, side]
+    shares = knots.shares[place]
+    source_before = _CORNERS + 2 * knots.previous[place] + side
+    # A pixel at a knot takes nothing from the next one, and there may be none.
+    source_after = np.where(shares > 0, source_before + 2, source_before)
+
+    # One entry of S for each corner, and two for each free side pixel.
+    y, x = np.vstack([corners, free_pixels, free_pixels]).T
+    columns = np.concatenate([np.arange(_CORNERS), source_before, source_after])
+    weights = np.concatenate([np.ones(_CORNERS), 1 - shares, shares])
+    pixels, rows = np.unique(y * edges.shape[1] + x, return_inverse=True)
+    weights /= np.bincount(rows, weights)[rows]
+
+    known = np.zeros(edges.shape, bool)
+    known[y, x] = True
+    shape = len(pixels), _CORNERS + 2 * len(knots.places)
+    return sparse.csr_array((weights, (rows, columns)), shape), known
+
+
+class EdgeMatrix(InpaintingMatrix):
+    """BS: the linear map from the values of the sources to the picture, and its transpose."""
 
     def __init__(self, edges: Mask, span: int) -> None:
-        padded, corner = np.pad(edges, 1), np.subtract(edges.shape, 1)
-        path, starts = _trace(padded, np.ascontiguousarray(np.argwhere(padded)))
-        normal, knot, share, where, rank = _knots(path, starts, span)
-        sides = np.clip(path[:, None] + normal[:, None] * [[1], [-1]], 0, corner)
-        corners = corner * [[0, 0], [0, 1], [1, 0], [1, 1]]
-        self.sources, self.model = (
-            np.vstack([corners, sides[where].reshape(-1, 2)]),
-            _along_chains(rank),
-        )
-        free = ~edges[sides[..., 0], sides[..., 1]]
-        source, share = (4 + 2 * knot[:, None] + [0, 1])[free], share.repeat(2)[free.ravel()]
-        flat = np.vstack([corners, sides[free], sides[free]]) @ [edges.shape[1], 1]
-        pixels, rows = np.unique(flat, return_inverse=True)
-        weights = np.concatenate([np.ones(4), 1 - share, share])
-        columns = np.concatenate([np.arange(4), source, source + 2 * (share > 0)])
-        weights /= np.bincount(rows, weights)[rows]
-        self.blend = sparse.csr_array((weights, (rows, columns)), (len(pixels), len(self.sources)))
-        known = np.zeros(edges.shape, bool)
-        known.flat[pixels] = True
+        chains = _chains_of(edges)
+        sides = _side_pixels(chains, edges.shape)
+        knots = _knots_of(chains, span)
+        bottom, right = np.subtract(edges.shape, 1)
+        corners = np.array([(0, 0), (0, right), (bottom, 0), (bottom, right)])
+        self.sources = np.vstack([corners, sides[knots.places].reshape(-1, 2)])  # (K, 2): y and x
+        self.model = _chain_predictor(knots)
+        self.blend, known = _blend_matrix(edges, corners, sides, knots)
         super().__init__(known)
+
+    def at_sources(self, f: Array) -> Array:
+        """(K, C): the pixels of (C, H, W) planes at the sources."""
+        y, x = self.sources.T
+        return np.asarray(f[:, y, x].T)
 
     def forward(self, g: Array, tolerance: float) -> Array:
         return super().forward(self.blend @ g, tolerance)

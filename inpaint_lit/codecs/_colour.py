@@ -5,46 +5,92 @@
 # %% ../../nbs/4_codecs/04_colour.ipynb #b4025b3e
 from __future__ import annotations
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from ._container import Reader, varint
 from ._layers import LayerCodec
-from ._search import Draft, Search
+from ._search import TINY_ERROR, BudgetSearch
 from ..core._arrays import Array
 
 # %% auto #0
-__all__ = ['to_opponent', 'from_opponent', 'draft_near', 'luma_share', 'encode_luma', 'decode_luma']
+__all__ = ['LUMA_PROBES', 'CHROMA_PROBES', 'to_opponent', 'from_opponent', 'Measurement', 'power_law', 'luma_share',
+           'encode_luma', 'decode_luma']
 
 # %% ../../nbs/4_codecs/04_colour.ipynb #798fd02f
+# Three orthonormal directions in RGB, fixed by the file format.
 _AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
-_CENTRE = np.array([0, 128, 128], np.float32)[:, None, None]
+_SCALE = np.sqrt(3)  # dividing by this makes the luma the mean of the channels
+_CENTRE = np.array([0, 128, 128], np.float32)[:, None, None]  # brings the chroma into 0–255
 
 
 def to_opponent(planes: Array) -> Array:
     """(3, H, W) RGB as luma, red against blue, and magenta against green."""
-    return np.asarray(np.tensordot(_AXES / np.sqrt(3), planes, 1) + _CENTRE, np.float32)
+    rotated = np.tensordot(_AXES / _SCALE, planes, 1)
+    return np.asarray(rotated + _CENTRE, np.float32)
 
 
 def from_opponent(planes: Array) -> Array:
     """The inverse of `to_opponent`."""
-    return np.tensordot((_AXES.T * np.sqrt(3)).astype(np.float32), planes - _CENTRE, 1)
+    inverse = (_AXES.T * _SCALE).astype(np.float32)
+    return np.tensordot(inverse, planes - _CENTRE, 1)
 
 # %% ../../nbs/4_codecs/04_colour.ipynb #7ac419dd
-def draft_near(layer: LayerCodec, size: int) -> Draft:
-    """One draft of roughly this size."""
-    search = Search(layer.draft, size)
-    return search.drafts([search.rescaled(search.drafts([layer.first_settings(size)])[0])])[0]
+# Chosen by trial.
+LUMA_PROBES = 0.6, 0.95  # the shares of the budget at which each layer is measured
+CHROMA_PROBES = 0.05, 0.3
+_LUMA_SHARES = np.linspace(0.4, 0.98, 59)  # the candidates, in steps of 0.01
+# Guards against two measurements that are too much alike to give a slope.
+_LEAST_LOG_GROWTH = 0.1
+_LEAST_GAMMA, _MOST_GAMMA = 0.05, 3.0
 
 
-def luma_share(luma: LayerCodec, chroma: LayerCodec, budget: int) -> float:
-    """The share of the budget for the luma that should give the least total error."""
-    shares, total = np.linspace(0.4, 0.98, 59), np.zeros(59)
-    for layer, guesses, part in ((luma, (0.6, 0.95), shares), (chroma, (0.05, 0.3), 1 - shares)):
-        drafts = [draft_near(layer, max(round(guess * budget), 12)) for guess in guesses]
-        sizes, errors = np.log([(len(d.data) / budget, d.error + 1e-9) for d in drafts]).T
-        gamma = np.clip((errors[0] - errors[1]) / max(sizes[1] - sizes[0], 0.1), 0.05, 3)
-        total += np.exp(errors[0] - gamma * (np.log(part) - sizes[0]))
-    return float(shares[total.argmin()])
+class Measurement(NamedTuple):
+    """A layer's summed squared error, at a share of the budget."""
+
+    share: float
+    error: float
+
+
+def power_law(small: Measurement, large: Measurement, shares: Array) -> Array:
+    """The errors at other shares, by the power law through two measurements."""
+    log_fall = math.log((small.error + TINY_ERROR) / (large.error + TINY_ERROR))
+    log_growth = max(math.log(large.share / small.share), _LEAST_LOG_GROWTH)
+    gamma = min(max(log_fall / log_growth, _LEAST_GAMMA), _MOST_GAMMA)
+    return np.asarray((small.error + TINY_ERROR) * (shares / small.share) ** -gamma)
+
+
+def luma_share(luma: list[Measurement], chroma: list[Measurement]) -> float:
+    """The luma's share that should give the least total error, from two measurements of each."""
+    luma_errors = power_law(luma[0], luma[1], _LUMA_SHARES)
+    chroma_errors = power_law(chroma[0], chroma[1], 1 - _LUMA_SHARES)
+    return float(_LUMA_SHARES[np.argmin(luma_errors + chroma_errors)])
+
+# %% ../../nbs/4_codecs/04_colour.ipynb #900b2755
+_SMALLEST_PROBE = 12  # bytes: a header and a few points
+_TOO_SMALL_TO_SHARE = 60  # bytes: up to this budget the chroma is flat; by trial
+
+
+def _measure(layer: LayerCodec, share: float, budget: int) -> Measurement:
+    """A rough draft near this share of the budget: a guess, and one correction."""
+    size = max(round(share * budget), _SMALLEST_PROBE)
+    search = BudgetSearch(layer.draft, size)
+    guess = search.draft(layer.first_settings(size))
+    draft = search.draft(search.rescaled(guess))
+    return Measurement(len(draft.data) / budget, draft.error)
+
+
+def _chroma_budget(luma: LayerCodec, chroma: LayerCodec, budget: int) -> int:
+    """The bytes for the chroma. With none, it is stored as its two means."""
+    if budget <= _TOO_SMALL_TO_SHARE or chroma.flat().error == 0:
+        return 0
+    share = luma_share(
+        [_measure(luma, probe, budget) for probe in LUMA_PROBES],
+        [_measure(chroma, probe, budget) for probe in CHROMA_PROBES],
+    )
+    return round((1 - share) * budget)
 
 
 def encode_luma(codec: type[LayerCodec], planes: Array, budget: int, effort: int) -> bytes:
@@ -52,17 +98,18 @@ def encode_luma(codec: type[LayerCodec], planes: Array, budget: int, effort: int
     opponent = to_opponent(planes)
     if codec.joint:
         return codec(opponent).encode(budget, effort).data
-    luma, chroma = codec(opponent[:1]), codec(opponent[1:])
-    share = luma_share(luma, chroma, budget) if budget > 60 and chroma.flat().error else 1
-    colour = chroma.encode(round((1 - share) * budget), effort).data
-    colour = varint(len(colour)) + colour
-    return colour + luma.encode(budget - len(colour), effort).data
+    luma = codec(opponent[:1])
+    chroma = codec(opponent[1:])
+    chroma_data = chroma.encode(_chroma_budget(luma, chroma, budget), effort).data
+    first_part = varint(len(chroma_data)) + chroma_data
+    return first_part + luma.encode(budget - len(first_part), effort).data
 
 
 def decode_luma(codec: type[LayerCodec], reader: Reader, height: int, width: int) -> Array:
-    """(3, H, W) RGB."""
+    """(3, H, W) RGB, from the bytes of `encode_luma`."""
     if codec.joint:
         return from_opponent(codec.decode(reader.rest(), (3, height, width)))
-    chroma = codec.decode(reader.take(reader.number()), (2, height, width))
+    chroma_length = reader.number()
+    chroma = codec.decode(reader.take(chroma_length), (2, height, width))
     luma = codec.decode(reader.rest(), (1, height, width))
     return from_opponent(np.concatenate([luma, chroma], dtype=np.float32))

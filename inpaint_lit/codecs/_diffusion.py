@@ -11,10 +11,12 @@ import numpy as np
 import PIL.Image
 
 from ._container import Reader, varint
+from ._fields import quantiser_bytes, read_quantiser
 from ._harmonic import HarmonicFit, inpainted, land_by_step
-from ._layers import LayerCodec, read_quantiser
-from ._search import Design, Draft, Search, Settings, land, swatches, tune
-from ..core._arrays import Array
+from ._layers import EFFORT_PER_ROUND, LayerCodec
+from ._patchwork import patchwork
+from ._search import BudgetSearch, Draft, Settings, land
+from ..core._arrays import Array, Mask
 from ..core.errors import FormatError
 from ..entropy._mask_coders import code_mask
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
@@ -25,97 +27,134 @@ from ..spatial._target import Target
 from ..tonal._cgnr import InpaintingMatrix
 
 # %% auto #0
-__all__ = ['resized', 'DiffusionCodec']
+__all__ = ['resized', 'FittedMask', 'DiffusionCodec']
 
 # %% ../../nbs/4_codecs/05_diffusion_codec.ipynb #e355199e
 def resized(planes: Array, shape: tuple[int, ...]) -> Array:
     """float32 (C, H, W) planes at another size, by Lanczos interpolation."""
+    height, width = shape
+    lanczos = PIL.Image.Resampling.LANCZOS
     pictures = (PIL.Image.fromarray(plane) for plane in planes)
-    return np.array(
-        [each.resize((shape[1], shape[0]), PIL.Image.Resampling.LANCZOS) for each in pictures]
-    )
+    return np.array([picture.resize((width, height), lanczos) for picture in pictures])
 
 # %% ../../nbs/4_codecs/05_diffusion_codec.ipynb #0ef1ee67
-def _design(f: Array, settings: Settings, cycles: int = 0) -> Design:
-    spacing = max(0.37 * settings.width / math.sqrt(settings.density), 1)
-    small = resized(f, tuple(math.ceil(side / spacing) for side in f.shape[1:]))
-    target, rng = Target(np.moveaxis(small, 0, 2)), np.random.default_rng(0)
-    count = min(max(round(settings.density * f[0].size), 1), target.size)
-    known = (
-        delaunay_mask(target, count, rng, rounds=12)
-        if count < target.size
-        else np.ones(target.shape, bool)
-    )
-    if cycles and 1 < count < target.size:
+# Chosen by trial.
+_SPACING = 0.37  # at width 1, the lattice's spacing over the mean distance between points
+_DENSIFICATION_ROUNDS = 12
+
+
+def _lattice_shape(shape: tuple[int, ...], settings: Settings) -> tuple[int, ...]:
+    """The size to which the picture is shrunk. It is never enlarged."""
+    spacing = max(_SPACING * settings.width / math.sqrt(settings.density), 1)
+    return tuple(math.ceil(side / spacing) for side in shape)
+
+
+def _choose_mask(planes: Array, count: int, cycles: int) -> Mask:
+    """`count` points by Delaunay densification, and then some cycles of pixel exchange."""
+    if count >= planes[0].size:
+        return np.ones(planes.shape[1:], bool)
+    target = Target(np.moveaxis(planes, 0, 2))
+    rng = np.random.default_rng(0)
+    known = delaunay_mask(target, count, rng, rounds=_DENSIFICATION_ROUNDS)
+    if cycles > 0 and count > 1:
         known = diffusion_exchange(target, known, cycles, rng)
-    fit = HarmonicFit(
-        InpaintingMatrix(known), small, small[:, known].T, predictor(np.argwhere(known))
-    )
-
-    def draft(settings: Settings) -> Draft:
-        head, levels = fit.levels(settings)
-        quantiser = read_quantiser(Reader(head))
-
-        def write(coder: Coder) -> None:
-            code_mask(coder, known, "density")
-            code_levels(coder, fit.model, levels, quantiser.count)
-
-        u = resized(inpainted(fit.B, quantiser.values(levels)), f.shape[1:])
-        data = varint(known.shape[0]) + varint(known.shape[1]) + head + run_encoder(write)
-        return Draft(data, float(np.square(u - f).sum(dtype=float)), settings)
-
-    return draft
+    return known
 
 
-def _read(reader: Reader, shape: tuple[int, int, int]) -> Array:
-    lattice = reader.number(1, shape[1]), reader.number(1, shape[2])
+class FittedMask:
+    """A mask on a lattice with its optimal values: all that does not depend on the step or λ."""
+
+    def __init__(self, f: Array, settings: Settings, cycles: int = 0) -> None:
+        self.f = f
+        small = resized(f, _lattice_shape(f.shape[1:], settings))
+        count = max(round(settings.density * f[0].size), 1)
+        self.known = _choose_mask(small, count, cycles)
+        self.model = predictor(np.argwhere(self.known))
+        start = small[:, self.known].T
+        self.fit = HarmonicFit(InpaintingMatrix(self.known), small, start, self.model)
+
+    def draft(self, settings: Settings) -> Draft:
+        """Round the values, and write the layer."""
+        quantiser, levels = self.fit.quantise(settings)
+        u = resized(self.fit.inpaint(quantiser.values(levels)), self.f.shape[1:])
+        error = float(np.square(u - self.f).sum(dtype=float))
+
+        def write_stream(coder: Coder) -> None:
+            code_mask(coder, self.known, "density")
+            code_levels(coder, self.model, levels, quantiser.count)
+
+        rows, columns = self.known.shape
+        header = varint(rows) + varint(columns) + quantiser_bytes(quantiser)
+        return Draft(header + run_encoder(write_stream), error, settings)
+
+
+def _read_layer(reader: Reader, shape: tuple[int, int, int]) -> Array:
+    """The planes of a `FittedMask`'s draft."""
+    channels, height, width = shape
+    rows = reader.number(1, height)
+    columns = reader.number(1, width)
     quantiser = read_quantiser(reader)
 
-    def read(coder: Coder) -> tuple[Array, Array]:
-        known = code_mask(coder, np.zeros(lattice, bool), "density")
+    def read_stream(coder: Coder) -> tuple[Mask, Array]:
+        known = code_mask(coder, np.zeros((rows, columns), bool), "density")
         if not known.any():
             raise FormatError("the coded data is damaged: its mask is empty")
-        levels = np.zeros((np.count_nonzero(known), shape[0]), np.int64)
-        return known, code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
+        levels = np.zeros((np.count_nonzero(known), channels), np.int64)
+        code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
+        return known, levels
 
-    known, levels = run_decoder(read, reader.rest())
-    return resized(inpainted(InpaintingMatrix(known), quantiser.values(levels)), shape[1:])
+    known, levels = run_decoder(read_stream, reader.rest())
+    small = inpainted(InpaintingMatrix(known), quantiser.values(levels))
+    return resized(small, (height, width))
 
 # %% ../../nbs/4_codecs/05_diffusion_codec.ipynb #ac226a28
+# Chosen by trial. Each unit of effort pays for two cycles of exchange, or on a large picture for
+# as many as visit this number of values.
+_CYCLES_PER_EFFORT = 2
+_VALUES_PER_EFFORT = 80_000
+_FINAL_SWEEPS = 2
+_MOST_MASKS = 3  # with exchange, on the whole picture
+_WITHIN_REACH = 0.08  # the step may make up for this much of log(size / budget)
+
+
 class DiffusionCodec(LayerCodec):
     """Delaunay densification and homogeneous diffusion, on a lattice."""
 
     start = Settings(width=1.0, sweeps=1)
+    overhead = 8
 
     def draft(self, settings: Settings) -> Draft:
-        return _design(self.f, settings)(settings)
+        return FittedMask(self.f, settings).draft(settings)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        return _read(reader, shape)
+        return _read_layer(reader, shape)
 
-    def _polished(self, settings: Settings, budget: int, effort: int) -> Draft | None:
-        points = settings.density * self.f[0].size
-        cycles = min(2 * effort, int(effort * 80_000 / (points * len(self.f) + 1)))
-        for _ in range(3):
-            settings = settings._replace(density=min(settings.density, 1), sweeps=2)
-            design = _design(self.f, settings, cycles)
-            draft = design(settings)
-            if abs(math.log(len(draft.data) / budget)) < 0.08:
+    def search(self, budget: int, effort: int) -> Draft | None:
+        sample = DiffusionCodec(patchwork(self.f))
+        tuning = BudgetSearch(sample.draft, max(budget * sample.f.size // self.f.size, 1))
+        draft = tuning.approach(sample.first_settings(tuning.budget))
+        draft = tuning.tune(draft, self.tuned, rounds=(effort + 1) // EFFORT_PER_ROUND)
+
+        best = self._with_exchange(tuning.rescaled(draft), budget, effort)
+        if best is not None and len(best.data) >= 0.97 * budget:
+            return best
+
+        # At a tiny or a huge budget the step alone cannot fill it. Try other densities.
+        search = BudgetSearch(self.draft, budget)
+        search.best = best
+        return land(search, search.draft(draft.settings), _FINAL_SWEEPS)
+
+    def _with_exchange(self, settings: Settings, budget: int, effort: int) -> Draft | None:
+        """Make a good mask near the budget, and fill the budget by the step."""
+        values = settings.density * self.f[0].size * len(self.f)
+        affordable = int(effort * _VALUES_PER_EFFORT / (values + 1))
+        cycles = min(effort * _CYCLES_PER_EFFORT, affordable)
+        for _ in range(_MOST_MASKS):
+            settings = settings._replace(density=min(settings.density, 1), sweeps=_FINAL_SWEEPS)
+            search = BudgetSearch(FittedMask(self.f, settings, cycles).draft, budget)
+            draft = search.draft(settings)
+            if abs(search.excess(draft)) < _WITHIN_REACH:
                 break
-            settings = Search(design, budget).rescaled(draft)
-        return land_by_step(design, draft, budget)
-
-    def encode(self, budget: int, effort: int) -> Draft:
-        flat, trial = self.flat(), DiffusionCodec(swatches(self.f))
-        if flat.error == 0 or budget < len(flat.data) + 8:
-            return flat
-        search = Search(trial.draft, max(budget * trial.f.size // self.f.size, 1))
-        draft = search.approach(trial.first_settings(search.budget))
-        draft = tune(search, draft, self.knobs, (effort + 1) // 3, search.score)
-        best = self._polished(search.rescaled(draft), budget, effort)
-        if not best or len(best.data) < 0.97 * budget:  # tiny or huge budgets
-            search = Search(self.draft, budget)
-            search.best = best
-            best = land(search, search.drafts([draft.settings])[0], 2)
-        return best if best and best.error < flat.error else flat
+            settings = search.rescaled(draft)
+        return land_by_step(search.drafter, draft, budget)

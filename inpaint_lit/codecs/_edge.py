@@ -8,10 +8,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from ._chains import Banks
+from ._chains import EdgeMatrix
 from ._container import Reader
+from ._fields import quantiser_bytes, read_quantiser
 from ._harmonic import HarmonicFit, inpainted, land_by_step
-from ._layers import LayerCodec, read_quantiser
+from ._layers import LayerCodec
 from ._search import Draft, Settings
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
@@ -21,16 +22,22 @@ from ..entropy._values import code_levels
 from ..spatial._target import largest, mask_of
 
 # %% auto #0
-__all__ = ['denoise', 'ridges', 'edge_map', 'EdgeCodec']
+__all__ = ['denoise', 'ridges', 'edge_map', 'fit_sources', 'EdgeCodec']
 
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #0dd9fe8f
+_TIME_STEP = 0.2  # τ; with four neighbours the scheme is stable up to 1/4
+
+
 def denoise(planes: Array, contrast: float = 10.0, steps: int = 30) -> Array:
     """Perona–Malik diffusion of float32 (C, H, W) planes."""
     u = planes.copy()
     for _ in progress(range(steps), "denoising"):
-        down, right = (np.diff(u, axis=axis) for axis in (1, 2))
-        for flow in (down, right):
-            flow *= 0.2 * np.exp(np.square(flow).mean(axis=0) / -(contrast**2))
+        down = np.diff(u, axis=1)
+        right = np.diff(u, axis=2)
+        for difference in (down, right):  # each becomes its flow, in place
+            squared = np.square(difference).mean(axis=0)
+            difference *= _TIME_STEP * np.exp(squared / -(contrast**2))
+        # What one pixel gains, its neighbour loses.
         u[:, :-1] += down
         u[:, 1:] -= down
         u[:, :, :-1] += right
@@ -38,25 +45,55 @@ def denoise(planes: Array, contrast: float = 10.0, steps: int = 30) -> Array:
     return u
 
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #6b6e1131
+_FAINTEST = 1  # a squared Sobel slope up to this is an eighth of a grey level a pixel: no edge
+_SHORTEST_EDGE = 4  # pixels; chosen by trial
+
+
 def ridges(planes: Array) -> Array:
     """(H, W): the squared Sobel slope where it peaks across the edge, and zero elsewhere."""
-    down, right = (sum(ndimage.sobel(plane, axis) ** 2 for plane in planes) for axis in (0, 1))
-    slope = np.pad(down + right, 1)
-    middle = slope[1:-1, 1:-1]
-    peak_down = (middle > slope[:-2, 1:-1]) & (middle >= slope[2:, 1:-1])
-    peak_right = (middle > slope[1:-1, :-2]) & (middle >= slope[1:-1, 2:])
-    return np.asarray(middle * np.where(down > right, peak_down, peak_right))
+    down = sum(ndimage.sobel(plane, 0) ** 2 for plane in planes)
+    right = sum(ndimage.sobel(plane, 1) ** 2 for plane in planes)
+    padded = np.pad(down + right, 1)
+    slope = padded[1:-1, 1:-1]
+    # One comparison is strict, so that of two equal pixels exactly one is the peak.
+    peaks_down = (slope > padded[:-2, 1:-1]) & (slope >= padded[2:, 1:-1])
+    peaks_right = (slope > padded[1:-1, :-2]) & (slope >= padded[1:-1, 2:])
+    is_ridge = np.where(down > right, peaks_down, peaks_right)
+    return np.where(is_ridge, slope, 0)
 
 
 def edge_map(strength: Array, count: int) -> Mask:
     """Thin curves through about the `count` strongest ridge pixels."""
     from skimage.morphology import skeletonize
 
-    edges = skeletonize(mask_of(strength.shape, largest(strength, count)) & (strength > 1))
-    labels = ndimage.label(edges, np.ones((3, 3)))[0]
-    return np.asarray(edges & (np.bincount(labels.ravel()) >= 4)[labels])
+    strongest = mask_of(strength.shape, largest(strength, count))
+    edges = skeletonize(strongest & (strength > _FAINTEST))
+    labels, _ = ndimage.label(edges, np.ones((3, 3)))
+    is_long = np.bincount(labels.ravel()) >= _SHORTEST_EDGE
+    return np.asarray(edges & is_long[labels])
 
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #a7b3ef7c
+# Chosen by trial. The span is 20 at width 1. The search moves the width by small factors, so the
+# span follows its cube. It also falls to 1 as the density nears 1, to use up a large budget.
+_USUAL_SPAN = 20
+_WIDTH_EXPONENT = 3
+_DENSITY_EXPONENT = 4
+_LONGEST_SPAN = 255  # it is stored in one byte
+
+
+def _span(settings: Settings) -> int:
+    """The most steps between two sources along an edge."""
+    span = _USUAL_SPAN * settings.width**_WIDTH_EXPONENT
+    span *= (1 - settings.density) ** _DENSITY_EXPONENT
+    return min(max(round(span), 1), _LONGEST_SPAN)
+
+
+def fit_sources(f: Array, edges: Mask, span: int) -> tuple[EdgeMatrix, HarmonicFit]:
+    """The decoder's operator for an edge map, and the optimal values of its sources."""
+    matrix = EdgeMatrix(edges, span)
+    return matrix, HarmonicFit(matrix, f, matrix.at_sources(f), matrix.model)
+
+
 class EdgeCodec(LayerCodec):
     """`density` sets the edge threshold, and `width` the span between sources."""
 
@@ -68,33 +105,36 @@ class EdgeCodec(LayerCodec):
 
     def draft(self, settings: Settings) -> Draft:
         edges = edge_map(self.strength, round(settings.density * self.strength.size))
-        span = min(max(round(20 * settings.width**3 * (1 - settings.density) ** 4), 1), 255)
-        banks = Banks(edges, span)
-        fit = HarmonicFit(banks, self.f, self.f[:, *banks.sources.T].T, banks.model)
-        head, levels = fit.levels(settings)
-        quantiser = read_quantiser(Reader(head))
+        span = _span(settings)
+        matrix, fit = fit_sources(self.f, edges, span)
+        quantiser, levels = fit.quantise(settings)
+        u = fit.inpaint(quantiser.values(levels))
+        error = float(np.square(u - self.f).sum(dtype=float))
 
-        def write(coder: Coder) -> None:
+        def write_stream(coder: Coder) -> None:
             code_mask(coder, edges, "density")
-            code_levels(coder, banks.model, levels, quantiser.count)
+            code_levels(coder, matrix.model, levels, quantiser.count)
 
-        error = np.square(inpainted(banks, quantiser.values(levels)) - self.f).sum(dtype=float)
-        return Draft(bytes([span]) + head + run_encoder(write), float(error), settings)
+        header = bytes([span]) + quantiser_bytes(quantiser)
+        return Draft(header + run_encoder(write_stream), error, settings)
+
+    @classmethod
+    def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
+        span = max(reader.take(1)[0], 1)  # a damaged file may say 0
+        quantiser = read_quantiser(reader)
+
+        def read_stream(coder: Coder) -> tuple[EdgeMatrix, Array]:
+            edges = code_mask(coder, np.zeros(shape[1:], bool), "density")
+            matrix = EdgeMatrix(edges, span)
+            levels = np.zeros((len(matrix.sources), shape[0]), np.int64)
+            code_levels(coder, matrix.model, levels, quantiser.count)
+            return matrix, levels
+
+        matrix, levels = run_decoder(read_stream, reader.rest())
+        return inpainted(matrix, quantiser.values(levels))
 
     def encode(self, budget: int, effort: int) -> Draft:
         best = super().encode(budget, effort)
         if len(self.f) < len(best.data) < 0.97 * budget:  # edges come in lumps; the step is finer
             return land_by_step(self.draft, best, budget) or best
         return best
-
-    @classmethod
-    def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        span, quantiser = max(reader.take(1)[0], 1), read_quantiser(reader)
-
-        def read(coder: Coder) -> tuple[Banks, Array]:
-            banks = Banks(code_mask(coder, np.zeros(shape[1:], bool), "density"), span)
-            levels = np.zeros((len(banks.sources), shape[0]), np.int64)
-            return banks, code_levels(coder, banks.model, levels, quantiser.count)
-
-        banks, levels = run_decoder(read, reader.rest())
-        return inpainted(banks, quantiser.values(levels))

@@ -9,8 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._layers import choose_quantiser
-from ._search import Draft, Search, Settings
+from ._fields import stored_quantiser
+from ._search import BudgetSearch, Draft, Settings
+from ._shepard_levels import RANGE_CLASSES
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
@@ -21,85 +22,132 @@ from inpaint_lit.entropy._values import (
     new_cost_table,
     update_cost_table,
 )
-from ..operators._layout import merge, split
+from ..operators._layout import merge
 from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
+from ..tonal.quantisation import Quantiser
 
 # %% auto #0
 __all__ = ['inpainted', 'HarmonicFit', 'land_by_step']
 
 # %% ../../nbs/library/codecs/harmonic.ipynb #e4bf42de
+# The solver's tolerances, in grey levels. The decoder's is tight. The encoder's only steer its
+# choices, and were chosen by trial.
+_DECODER_TOLERANCE = 0.1
+_ROUGH_TOLERANCE = 0.5
+_OVERLAP_TOLERANCE = 0.3
+
+_PROBES = 3
+_PROBE_SIZE = 30.0  # in grey levels: far above the solver's tolerance
+_LEAST_ENERGY = 0.25  # as a share of the sum; it keeps a noisy estimate away from zero
+
+
+def inpainted(B: InpaintingMatrix, values: Array) -> Array:
+    """The (C, H, W) planes for (K, C) values."""
+    width = B.known.shape[1]
+    return np.array([merge(B.forward(g, _DECODER_TOLERANCE), width) for g in values.T])
+
+
+def _estimate_energies(B: InpaintingMatrix, count: int) -> Array:
+    """The diagonal d of BᵀB, from random probes."""
+    probes = np.random.default_rng(0).choice([-_PROBE_SIZE, _PROBE_SIZE], (_PROBES, count))
+    estimates = []
+    for z in probes:
+        product = B.transpose(B.forward(z, _ROUGH_TOLERANCE), _ROUGH_TOLERANCE)
+        estimates.append(z * product / _PROBE_SIZE**2)
+    sums = B.mass()
+    return np.asarray(np.clip(np.mean(estimates, axis=0), _LEAST_ENERGY * sums, sums))
+
+
 @inner_kernel
 def _choose_levels(
     levels: Array,
     c: int,
     chosen: Array,
-    pull: Array,
+    overlaps: Array,
     energies: Array,
     count: int,
-    tariff: CostTable,
-    price: float,
+    cost_table: CostTable,
+    lagrange: float,
 ) -> None:
-    """Give each chosen point its cheapest level. `pull` and `price` are in units of the step."""
+    """Give each chosen point its cheapest level in channel `c`. The unit of value is the step."""
     for k in chosen:
-        old, best, best_cost = levels[k, c], levels[k, c], np.inf
-        ideal = old + round(pull[k] / energies[k])
-        for level in range(max(min(ideal, count - 1) - 1, 0), min(max(ideal, 0) + 2, count)):
-            levels[k, c], change = level, level - old
-            cost = change * (energies[k] * change - 2 * pull[k])
-            cost += price * bits_around(tariff, levels, k, c)
+        old = levels[k, c]
+        ideal = old + round(overlaps[k] / energies[k])
+        nearest = min(max(ideal, 0), count - 1)
+        best = old
+        best_cost = np.inf
+        for level in range(max(nearest - 1, 0), min(nearest + 2, count)):
+            levels[k, c] = level
+            change = level - old
+            distortion = change * (energies[k] * change - 2 * overlaps[k])
+            cost = distortion + lagrange * bits_around(cost_table, levels, k, c)
             if cost < best_cost:
-                best, best_cost = level, cost
+                best = level
+                best_cost = cost
         levels[k, c] = best
 
-
-def inpainted(B: InpaintingMatrix, values: Array) -> Array:
-    """The (C, H, W) planes for (K, C) values."""
-    return np.array([merge(B.forward(g, 0.1), B.known.shape[1]) for g in values.T])
-
 # %% ../../nbs/library/codecs/harmonic.ipynb #f9319f0c
+# Chosen by trial. The values are rounded afterwards, so the free optimum may be rough.
+_CGNR_TOLERANCE = 0.01
+_CGNR_ITERATIONS = 8
+_GROUPS = 4  # a sweep updates the points in so many groups, with two solves for each
+_MOST_SWEEPS = 3
+
+
 class HarmonicFit:
-    """The optimal values for one operator B, and levels near them."""
+    """The optimal (K, C) values for one operator B, and levels near them."""
 
     def __init__(self, B: InpaintingMatrix, f: Array, start: Array, model: Predictor) -> None:
-        self.B, self.grids, self.model = B, [split(plane) for plane in f], model
-        self.values, self.tariff = start.astype(np.float64), new_cost_table(model, 8)
-        for grid, g in zip(self.grids, self.values.T, strict=True):
-            solve_cgnr(B, grid, g, 0.01, 8)
-        signs = np.random.default_rng(0).choice([-30.0, 30.0], (3, len(start)))
-        probes = [z * B.transpose(B.forward(z, 0.5), 0.5) / 900 for z in signs]
-        self.energies = np.clip(np.mean(probes, axis=0), B.mass() / 4, B.mass())
+        self.B = B
+        self.model = model
+        self.cost_table = new_cost_table(model, RANGE_CLASSES)
+        self.targets = [B.grid(plane) for plane in f]
+        self.values = start.astype(np.float64)
+        for c, target in enumerate(self.targets):
+            solve_cgnr(B, target, self.values[:, c], _CGNR_TOLERANCE, _CGNR_ITERATIONS)
+        self.energies = _estimate_energies(B, len(start))
 
-    def levels(self, settings: Settings) -> tuple[bytes, Array]:
-        """The quantiser's bytes, and (K, C) levels."""
-        head, quantiser, price = choose_quantiser(self.values, self.energies, settings)
-        levels, step = quantiser.levels(self.values), quantiser.step
+    def inpaint(self, values: Array) -> Array:
+        """The (C, H, W) planes that the decoder makes of (K, C) values."""
+        return inpainted(self.B, values)
+
+    def quantise(self, settings: Settings) -> tuple[Quantiser, Array]:
+        """A quantiser, and (K, C) levels with a low D + λR."""
+        quantiser = stored_quantiser(self.values, settings.step)
+        lagrange = settings.absolute_lagrange(quantiser.step, self.energies)
+        levels = quantiser.levels(self.values)
+        for c in range(len(self.targets)):
+            self._sweep(levels, c, quantiser, lagrange, min(settings.sweeps, _MOST_SWEEPS))
+        return quantiser, levels
+
+    def _sweep(
+        self, levels: Array, c: int, quantiser: Quantiser, lagrange: float, sweeps: int
+    ) -> None:
+        """Improve the levels of channel `c` in place."""
         order = np.random.default_rng(0).permutation(len(levels))
-        for c, grid in enumerate(self.grids):
-            inner = np.zeros_like(grid)
-            for turn in progress(range(4 * min(settings.sweeps, 3)), "rounding"):
-                if turn % 4 == 0:
-                    update_cost_table(self.tariff, levels)
-                residual = grid - self.B.forward(quantiser.values(levels[:, c]), 0.5)
-                pull, chosen = (
-                    self.B.transpose(residual, 0.3, inner) / step,
-                    np.sort(order[turn % 4 :: 4]),
-                )
-                _choose_levels(
-                    levels,
-                    c,
-                    chosen,
-                    pull,
-                    self.energies,
-                    quantiser.count,
-                    self.tariff,
-                    price / step**2,
-                )
-        return head, levels
+        groups = [np.sort(order[first::_GROUPS]) for first in range(_GROUPS)]
+        target = self.targets[c]
+        guess = np.zeros_like(target)  # each solve with Bᵀ starts from the one before
+        for turn in progress(range(_GROUPS * sweeps), "rounding"):
+            if turn % _GROUPS == 0:
+                update_cost_table(self.cost_table, levels)
+            residual = target - self.B.forward(quantiser.values(levels[:, c]), _ROUGH_TOLERANCE)
+            overlaps = self.B.transpose(residual, _OVERLAP_TOLERANCE, guess)
+            _choose_levels(
+                levels,
+                c,
+                groups[turn % _GROUPS],
+                overlaps / quantiser.step,
+                self.energies,
+                quantiser.count,
+                self.cost_table,
+                lagrange / quantiser.step**2,
+            )
 
 # %% ../../nbs/library/codecs/harmonic.ipynb #811fbbfc
 def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int) -> Draft | None:
     """The best draft that fits, with the step and the price scaled together; None if none does."""
-    search, draft, slope, scale = Search(design, budget), first, -0.4, 0.0
+    search, draft, slope, scale = BudgetSearch(design, budget), first, -0.4, 0.0
     search.best = first if len(first.data) <= budget else None
     for turn in progress(range(7), "fitting the budget"):
         if search.best and len(search.best.data) >= (0.99 if turn < 3 else 0.975) * budget:
@@ -108,9 +156,9 @@ def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int)
         change = float(np.clip(-miss / slope, -0.7, 0.7))
         scale += change
         step, price = (
-            value * np.exp(scale) for value in (first.settings.step, first.settings.price)
+            value * np.exp(scale) for value in (first.settings.step, first.settings.lagrange)
         )
-        (new,) = search.drafts([first.settings._replace(step=min(step, 120.0), price=price)])
+        (new,) = search.drafts([first.settings._replace(step=min(step, 120.0), lagrange=price)])
         if abs(change) > 0.02:
             slope = min(max(np.log(len(new.data) / len(draft.data)) / change, -1.0), -0.15)
         draft = new
@@ -119,6 +167,6 @@ def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int)
         if not (start and search.best) or len(search.best.data) >= 0.975 * budget:
             break
         share = (low + high) / 2
-        (new,) = search.drafts([start.settings._replace(price=share * start.settings.price)])
+        (new,) = search.drafts([start.settings._replace(lagrange=share * start.settings.lagrange)])
         low, high = (share, high) if len(new.data) > budget else (low, share)
     return search.best

@@ -11,115 +11,29 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ._container import Reader
-from ._search import Draft, Search, Settings, land, tune
+from ._search import BudgetSearch, Draft, Settings, land
 from ..core._arrays import Array
-from ..entropy._values import Predictor, new_cost_table
-from ..operators._anisotropic import forms, slope_matrix, slopes_of
-from ..operators._shepard import Windows, accumulate, quotient, shape_windows
-from ..tonal._closed_form import LinearFit
-from ..tonal._trials import AnisotropicFit
-from ..tonal.quantisation import Quantiser
 
 # %% auto #0
-__all__ = ['width_byte', 'read_width', 'scale_byte', 'read_scale', 'quantiser_bytes', 'read_quantiser', 'true_values', 'settled',
-           'choose_quantiser', 'fit_levels', 'render', 'LayerCodec']
-
-# %% ../../nbs/library/codecs/layers.ipynb #5fa4c193
-def width_byte(settings: Settings) -> bytes:
-    """The width factor in 64ths, from 0.25."""
-    return bytes([min(max(round(64 * settings.width) - 16, 0), 144)])
-
-
-def read_width(reader: Reader) -> float:
-    return (min(reader.take(1)[0], 144) + 16) / 64
-
-
-def scale_byte(value: float) -> bytes:
-    """A number from 0.5 to 126, as three bits of exponent and five of mantissa."""
-    mantissa, exponent = math.frexp(value)
-    return bytes([min(max(32 * exponent + round(64 * mantissa) - 32, 0), 255)])
-
-
-def read_scale(reader: Reader) -> float:
-    exponent, mantissa = divmod(reader.take(1)[0], 32)
-    return math.ldexp((32 + mantissa) / 64, exponent)
-
-
-def quantiser_bytes(values: Array, step: float) -> bytes:
-    """The lowest value, the step and the count of a quantiser for these values."""
-    rough = Quantiser.covering(values.clip(-128, 382), 1.5)
-    step_byte = scale_byte(max(step, rough.count * 1.5 / 250))
-    quantiser = Quantiser.covering(values.clip(-128, 382), read_scale(Reader(step_byte)))
-    return bytes([round(quantiser.low / 2) + 64]) + step_byte + bytes([quantiser.count - 1])
-
-
-def read_quantiser(reader: Reader) -> Quantiser:
-    return Quantiser(2.0 * (reader.take(1)[0] - 64), read_scale(reader), reader.take(1)[0] + 1)
-
-# %% ../../nbs/library/codecs/layers.ipynb #43f73f11
-def true_values(win: Windows, f: Array) -> Array:
-    """(K, C): the pixels nearest to the points."""
-    y, x = np.rint(win.points).astype(np.int64).T
-    return np.array(f[:, y, x].T, np.float64, order="C")
-
-
-def settled(win: Windows, f: Array, sweeps: int = 2) -> LinearFit:
-    """A fit of fixed windows after some free sweeps."""
-    fit = LinearFit(win, f, true_values(win, f))
-    for _ in range(sweeps):
-        fit.sweep()
-    return fit
-
-
-def choose_quantiser(
-    values: Array, energies: Array, settings: Settings
-) -> tuple[bytes, Quantiser, float]:
-    """A quantiser's bytes, the quantiser, and the price of a bit in squared error."""
-    head = quantiser_bytes(values, settings.step)
-    quantiser = read_quantiser(Reader(head))
-    return head, quantiser, settings.price * quantiser.step**2 * float(np.median(energies))
-
-# %% ../../nbs/library/codecs/layers.ipynb #e86eb4eb
-def fit_levels(
-    win: Windows,
-    f: Array,
-    model: Predictor,
-    settings: Settings,
-    sigmas: Array | None = None,
-) -> tuple[bytes, Array, float]:
-    """The parameter bytes, the levels, and their error. Given `sigmas`, bumps are squeezed."""
-    fit, tariff = settled(win, f, 1 if sigmas is not None else 2), new_cost_table(model, 8)
-    if sigmas is not None:
-        contrast = read_scale(Reader(scale_byte(settings.contrast)))
-        squeezed = AnisotropicFit(win, sigmas, slope_matrix(win, sigmas, f.shape[1:]), f, contrast)
-        fit = squeezed.frozen(fit.values)
-        fit.sweep()
-    head, quantiser, price = choose_quantiser(fit.values, fit.energies, settings)
-    if sigmas is None:
-        levels = fit.quantise(quantiser, tariff, price, settings.sweeps)
-        return head, levels, fit.error()
-    levels = squeezed.frozen(fit.values).quantise(quantiser, tariff, price, 2)
-    squeezed.trials(quantiser.values(levels), levels, quantiser, tariff, price, settings.sweeps - 1)
-    return head + scale_byte(contrast), levels, squeezed.error(quantiser.values(levels))
-
-
-def render(
-    win: Windows, sigmas: Array, values: Array, shape: tuple[int, ...], contrast: float | None
-) -> Array:
-    """(C, H, W) from round windows, which are squeezed first if there is a contrast."""
-    if contrast:
-        shape_windows(
-            win, forms(slopes_of(slope_matrix(win, sigmas, shape), values), sigmas, contrast)
-        )
-    return quotient(accumulate(win, values, shape))
+__all__ = ['EFFORT_PER_ROUND', 'LayerCodec']
 
 # %% ../../nbs/library/codecs/layers.ipynb #ddbdea87
+# The first guess at the settings, by trial. The search corrects it.
+_POINTS_PER_BYTE = 4
+_PLANES_EXPONENT = 0.7  # C planes cost about C ** 0.7 times as much as one
+_STEP_PER_ERROR = 2.4  # the step, over the root mean squared error with fine levels
+_FINE_STEP, _COARSE_STEP = 2.0, 60.0
+
+EFFORT_PER_ROUND = 3  # so much effort pays for one round of tuning
+
+
 class LayerCodec(ABC):
     """Encodes (C, H, W) float32 planes."""
 
-    knobs: tuple[str, ...] = ("step", "width", "price")
     start = Settings()
+    tuned: tuple[str, ...] = ("step", "width", "lagrange")  # the settings that are searched
     joint = False  # whether luma and chroma go into one layer, and share its positions
+    overhead = 6  # about the bytes of a header: with less to spare, the layer is flat
 
     def __init__(self, f: Array) -> None:
         self.f = f
@@ -136,8 +50,10 @@ class LayerCodec(ABC):
     @classmethod
     def decode(cls, data: bytes, shape: tuple[int, int, int]) -> Array:
         """The (C, H, W) planes of any layer."""
-        if len(data) == shape[0]:
-            return np.broadcast_to(np.array(list(data), np.float32)[:, None, None], shape)
+        is_flat = len(data) == shape[0]
+        if is_flat:
+            means = np.array(list(data), np.float32)
+            return np.broadcast_to(means[:, None, None], shape)
         return cls.read(Reader(data), shape)
 
     def flat(self) -> Draft:
@@ -148,17 +64,26 @@ class LayerCodec(ABC):
 
     def first_settings(self, budget: int) -> Settings:
         """A guess: about two bits for each point, and a step of a few times the error."""
-        density = min(4 * budget / (self.f[0].size * len(self.f) ** 0.7), 1)
-        settings = self.start._replace(density=density)
-        error = math.sqrt(self.draft(settings._replace(step=2.0, sweeps=1)).error / self.f.size)
-        return settings._replace(step=min(max(2.4 * error, 2.0), 60.0))
+        pixels = self.f[0].size
+        density = _POINTS_PER_BYTE * budget / (pixels * len(self.f) ** _PLANES_EXPONENT)
+        settings = self.start._replace(density=min(density, 1))
+        fine = self.draft(settings._replace(step=_FINE_STEP, sweeps=1))
+        step = _STEP_PER_ERROR * math.sqrt(fine.error / self.f.size)
+        return settings._replace(step=min(max(step, _FINE_STEP), _COARSE_STEP))
+
+    def search(self, budget: int, effort: int) -> Draft | None:
+        """Approach the budget, tune the settings, and fill the budget; None if nothing fits."""
+        search = BudgetSearch(self.draft, budget)
+        draft = search.approach(self.first_settings(budget))
+        draft = search.tune(draft, self.tuned, rounds=effort // EFFORT_PER_ROUND)
+        return land(search, draft, sweeps=1 + effort)
 
     def encode(self, budget: int, effort: int) -> Draft:
-        """The best draft that the search finds within `budget` bytes."""
-        flat, search = self.flat(), Search(self.draft, budget)
-        if flat.error == 0 or budget < len(flat.data) + 6:
+        """The best draft that the search finds within `budget` bytes, or else the flat layer."""
+        flat = self.flat()
+        if flat.error == 0 or budget < len(flat.data) + self.overhead:
             return flat
-        draft = search.approach(self.first_settings(budget))
-        draft = tune(search, draft, self.knobs, effort // 3, search.score)
-        best = land(search, draft, 1 + effort)
-        return best if best and best.error < flat.error else flat
+        best = self.search(budget, effort)
+        if best is None or best.error >= flat.error:
+            return flat
+        return best

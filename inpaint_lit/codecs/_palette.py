@@ -8,9 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from ._container import Reader
-from ._layers import LayerCodec, settled
+from ._layers import LayerCodec
 from ._rjip import Grid
 from ._search import Draft, Settings
+from ._shepard_levels import free_fit
 from ..core._arrays import Array
 from ..core._kernels import kernel
 from ..entropy._ppm import code_labels
@@ -23,92 +24,150 @@ from ..tonal.quantisation import kmeans, nearest_centres
 __all__ = ['PaletteRjip']
 
 # %% ../../nbs/library/codecs/palette.ipynb #2e442bc6
+_UNSEEN_PAIR = 0.05  # added to each count, so that a new pair has a finite cost
+
+
 @kernel
 def _label_sweep(
-    echoes: Windows, energies: Array, residual: Array, labels: Array, palette: Array, fees: Array
+    basis: Windows,
+    energies: Array,
+    residual: Array,
+    labels: Array,
+    components: Array,
+    pair_costs: Array,
 ) -> None:
-    (rows, columns), costs = labels.shape, np.empty(palette.shape[1])
+    """Give each point in turn its cheapest label. `components` is the palette, as (C, colours)."""
+    rows, columns = labels.shape
+    channels, colours = components.shape
+    costs = np.empty(colours)
     for k in range(labels.size):
         y, x = divmod(k, columns)
-        old, costs[:] = labels[y, x], 0
-        for c in range(len(palette)):
-            ideal = palette[c, old] + overlap(echoes, k, residual[c]) / energies[k]
-            for label in range(len(costs)):
-                costs[label] += energies[k] * (palette[c, label] - ideal) ** 2
+        old = labels[y, x]
+        costs[:] = 0
+        for c in range(channels):
+            ideal = components[c, old] + overlap(basis, k, residual[c]) / energies[k]
+            for label in range(colours):
+                costs[label] += energies[k] * (components[c, label] - ideal) ** 2
         for row, column in ((y - 1, x), (y + 1, x), (y, x - 1), (y, x + 1)):
             if 0 <= row < rows and 0 <= column < columns:
-                costs += fees[labels[row, column]]
-        labels[y, x] = costs.argmin()
-        for c in range(len(palette)):
-            subtract(echoes, k, palette[c, labels[y, x]] - palette[c, old], residual[c])
+                costs += pair_costs[labels[row, column]]
+        new = costs.argmin()
+        labels[y, x] = new
+        for c in range(channels):
+            subtract(basis, k, components[c, new] - components[c, old], residual[c])
 
 
-def _pair_bits(labels: Array, size: int) -> Array:
+def _pair_bits(labels: Array, colours: int) -> Array:
     """Bits for each pair of neighbours, such that a point's pairs add up to about its cost."""
-    pairs = np.append(labels[1:] * size + labels[:-1], labels[:, 1:] * size + labels[:, :-1])
-    counts = np.bincount(pairs, minlength=size * size).reshape(size, size) + 0.05
+    vertical = labels[1:] * colours + labels[:-1]
+    horizontal = labels[:, 1:] * colours + labels[:, :-1]
+    seen = np.bincount(np.append(vertical, horizontal), minlength=colours * colours)
+    counts = seen.reshape(colours, colours) + _UNSEEN_PAIR
     counts += counts.T
-    totals = np.sqrt(counts.sum(axis=0))
-    bits: Array = 0.5 * np.log2(np.outer(totals, totals) / counts)
+    # A pair's count over the geometric mean of its labels' counts is a conditional probability,
+    # made symmetric. Each pair is shared by two points, hence the half.
+    roots = np.sqrt(counts.sum(axis=0))
+    bits: Array = 0.5 * np.log2(np.outer(roots, roots) / counts)
     return bits
 
 # %% ../../nbs/library/codecs/palette.ipynb #270b795b
+# Fixed by the file format: a byte holds a component from -64 to 318.5, since optimised colours
+# overshoot.
+_LOWEST_COMPONENT = -64
+_COMPONENT_STEP = 1.5
+_TINY_MASS = 1e-9  # a colour that no point uses stays where it is
+
+
+def _to_codes(colours: Array) -> Array:
+    """The nearest byte for each component."""
+    codes = np.rint((colours - _LOWEST_COMPONENT) / _COMPONENT_STEP)
+    return np.asarray(codes.clip(0, 255), np.uint8)
+
+
+def _from_codes(codes: Array) -> Array:
+    return codes * _COMPONENT_STEP + _LOWEST_COMPONENT
+
+
+def _stored_colours(colours: Array) -> Array:
+    """The nearest colours that a file can hold."""
+    return _from_codes(_to_codes(colours))
+
+
 @kernel
-def _pulls(echoes: Windows, residual: Array, labels: Array, size: int) -> Array:
-    """For each label, the mean residual under the echoes of its points."""
-    sums, masses = np.zeros((size, len(residual))), np.full((size, 1), 1e-9)
+def _mean_residuals(basis: Windows, residual: Array, labels: Array, colours: int) -> Array:
+    """For each label, the mean residual under the basis functions of its points."""
+    sums = np.zeros((colours, len(residual)))
+    masses = np.full((colours, 1), _TINY_MASS)
     for k, label in enumerate(labels):
-        masses[label, 0] += echoes.weights[echoes.starts[k] : echoes.starts[k + 1]].sum()
+        masses[label, 0] += basis.weights[basis.starts[k] : basis.starts[k + 1]].sum()
         for c in range(len(residual)):
-            sums[label, c] += overlap(echoes, k, residual[c])
+            sums[label, c] += overlap(basis, k, residual[c])
     means: Array = sums / masses
     return means
 
 
-def _refine(fit: LinearFit, labels: Array, palette: Array, price: float, sweeps: int) -> Array:
+def _refine(fit: LinearFit, labels: Array, palette: Array, lagrange: float, sweeps: int) -> Array:
     """Improve the labels in place, and return the improved palette."""
     fit.move_to(palette[labels.ravel()])
     for _ in range(sweeps):
-        fees = price * _pair_bits(labels, len(palette))
-        _label_sweep(fit.echoes, fit.energies, fit.residual, labels, palette.T.copy(), fees)
-        fit.values = palette[labels.ravel()]
-        pulls = _pulls(fit.echoes, fit.residual, labels.ravel(), len(palette))
-        palette = _storable(palette + pulls)
+        pair_costs = lagrange * _pair_bits(labels, len(palette))
+        components = palette.T.copy()
+        _label_sweep(fit.echoes, fit.energies, fit.residual, labels, components, pair_costs)
+        fit.values = palette[labels.ravel()]  # the sweep has already updated the residual
+
+        shifts = _mean_residuals(fit.echoes, fit.residual, labels.ravel(), len(palette))
+        palette = _stored_colours(palette + shifts)
         fit.move_to(palette[labels.ravel()])
     return palette
 
-
-def _storable(colours: Array) -> Array:
-    """A byte holds a component from -64 to 318.5, since optimised colours overshoot."""
-    return np.asarray(np.rint((colours + 64) / 1.5).clip(0, 255) * 1.5 - 64)
-
 # %% ../../nbs/library/codecs/palette.ipynb #9241e8d7
+# Chosen by trial.
+_COLOURS_AT_STEP_ONE = 4000
+_COLOURS_EXPONENT = 1.5  # the number of colours falls with this power of the step
+_POINTS_PER_COLOUR = 20  # at least, since a colour costs three bytes
+_KMEANS_SAMPLE = 8000  # the most points that k-means sees
+_KMEANS_STEPS = 8
+
+_MOST_COLOURS = 256  # their number is stored in one byte
+
+
+def _first_palette(values: Array, step: float) -> Array:
+    """The k-means centres of (K, C) values. At least two are asked for."""
+    for_step = round(_COLOURS_AT_STEP_ONE / step**_COLOURS_EXPONENT)
+    affordable = len(values) // _POINTS_PER_COLOUR
+    colours = min(2 + min(for_step, affordable), _MOST_COLOURS)
+    stride = len(values) // _KMEANS_SAMPLE + 1
+    centres, _ = kmeans(values[::stride], colours, steps=_KMEANS_STEPS)
+    return _stored_colours(centres)
+
+
 class PaletteRjip(LayerCodec):
     """Round bumps on a grid, with vector-quantised colours."""
 
     def draft(self, settings: Settings) -> Draft:
         grid = Grid.of(settings, self.f.shape[1:])
-        fit = settled(grid.windows()[0], self.f)
-        wanted = min(round(4000 / settings.step**1.5) + 2, len(fit.values) // 20 + 2, 256)
-        palette = _storable(kmeans(fit.values[:: len(fit.values) // 8000 + 1], wanted, steps=8)[0])
-        labels = nearest_centres(fit.values, palette)[0].reshape(grid.counts)
-        price = settings.price * settings.step**2 * float(np.median(fit.energies)) * len(self.f)
-        palette = _refine(fit, labels, palette, price, settings.sweeps)
-        used, labels = np.unique(labels, return_inverse=True)
-        head = (
-            grid.head
-            + bytes([len(used) - 1])
-            + np.rint((palette[used] + 64) / 1.5).astype(np.uint8).tobytes()
-        )
-        stream = run_encoder(
-            lambda coder: code_labels(coder, labels.reshape(grid.counts), len(used))
-        )
-        return Draft(head + stream, fit.error(), settings)
+        windows, _ = grid.windows()
+        fit = free_fit(windows, self.f)
+        palette = _first_palette(fit.values, settings.step)
+        nearest, _ = nearest_centres(fit.values, palette)
+        labels = nearest.reshape(grid.counts)
+        # A new label changes every channel at once.
+        lagrange = settings.absolute_lagrange(settings.step, fit.energies) * len(self.f)
+        palette = _refine(fit, labels, palette, lagrange, settings.sweeps)
+
+        used, renumbered = np.unique(labels, return_inverse=True)
+        labels = renumbered.reshape(grid.counts)
+        header = grid.to_bytes() + bytes([len(used) - 1]) + _to_codes(palette[used]).tobytes()
+        stream = run_encoder(lambda coder: code_labels(coder, labels, len(used)))
+        return Draft(header + stream, fit.error(), settings)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        grid, size = Grid(reader, shape[1:]), reader.take(1)[0] + 1
-        palette = np.frombuffer(reader.take(size * shape[0]), np.uint8).reshape(size, -1) * 1.5 - 64
+        channels = shape[0]
+        grid = Grid.read(reader, shape[1:])
+        colours = reader.take(1)[0] + 1
+        codes = np.frombuffer(reader.take(colours * channels), np.uint8)
+        palette = _from_codes(codes).reshape(colours, channels)
         labels = np.zeros(grid.counts, np.int64)
-        run_decoder(lambda coder: code_labels(coder, labels, size), reader.rest())
+        run_decoder(lambda coder: code_labels(coder, labels, colours), reader.rest())
         return grid.render(palette[labels.ravel()])

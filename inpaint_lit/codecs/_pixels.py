@@ -22,7 +22,8 @@ def storable(image: Image) -> Image:
         remedy = "use encode_mask" if image.dtype == bool else "scale and convert it to one of them"
         raise InputError(f"a codec holds uint8 or uint16 pixels, not {image.dtype}; {remedy}")
     count = channels(image).shape[2]
-    if count in (2, 4):
+    has_alpha = count in (2, 4)
+    if has_alpha:
         if image[..., -1].min() < np.iinfo(image.dtype).max:
             raise InputError(
                 "a codec cannot hold transparency; flatten the image, or drop its alpha channel"
@@ -33,32 +34,40 @@ def storable(image: Image) -> Image:
     return image
 
 
+_RANGE_TYPE = np.dtype("<u2")  # of the smallest and the largest value; fixed by the file format
+
+
 def to_planes(image: Image) -> tuple[bytes, Array]:
     """The bytes that give the range of a deep image, and (C, H, W) float32 planes."""
     planes = np.array(np.moveaxis(channels(image), 2, 0), np.float32, order="C")
     if image.dtype == np.uint8:
         return b"", planes
     low, high = int(image.min()), int(image.max())
-    return np.array([low, high], "<u2").tobytes(), (planes - low) * np.float32(
-        255 / max(high - low, 1)
-    )
+    range_bytes = np.array([low, high], _RANGE_TYPE).tobytes()
+    scale = np.float32(255 / max(high - low, 1))
+    return range_bytes, (planes - low) * scale
 
 
 def read_range(reader: Reader, deep: bool) -> tuple[int, int]:
     """The values that 0 and 255 stand for."""
-    low, high = np.frombuffer(reader.take(4), "<u2").tolist() if deep else (0, 255)
-    return min(low, high), max(low, high)
+    if not deep:
+        return 0, 255
+    ends = np.frombuffer(reader.take(2 * _RANGE_TYPE.itemsize), _RANGE_TYPE)
+    return int(ends.min()), int(ends.max())  # in order, even from a damaged file
 
 
 @inner_kernel
-def _round_into(plane: Array, low: float, scale: float, out: Array) -> None:
-    for i in range(len(plane)):
-        out[i] = min(max(plane[i], np.float32(0)), np.float32(255)) * scale + (low + 0.5)
+def _round_into(values: Array, low: float, scale: float, out: Array) -> None:
+    """Clip, stretch and round in one pass, where NumPy would take four."""
+    for i in range(len(values)):
+        clipped = min(max(values[i], np.float32(0)), np.float32(255))
+        out[i] = clipped * scale + (low + 0.5)  # storing an integer drops the fraction
 
 
 def from_planes(planes: Array, low: int, high: int, deep: bool) -> Image:
-    """(H, W, C) pixels."""
+    """(H, W, C) pixels, from (C, H, W) planes on the scale 0–255."""
     rounded = np.empty(planes.shape, np.uint16 if deep else np.uint8)
-    flat = np.require(planes, np.float32, ["C", "W"]).reshape(-1)
-    _round_into(flat, float(low), (high - low) / 255, rounded.reshape(-1))
+    # Contiguous and writable, so that the kernel is compiled for one type of array.
+    values = np.require(planes, np.float32, ["C", "W"]).reshape(-1)
+    _round_into(values, float(low), (high - low) / 255, rounded.reshape(-1))
     return np.ascontiguousarray(np.moveaxis(rounded, 0, 2))

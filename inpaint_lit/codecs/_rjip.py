@@ -10,17 +10,20 @@ import math
 import numpy as np
 
 from ._container import Reader, varint
-from inpaint_lit.codecs._layers import (
-    LayerCodec,
-    choose_quantiser,
-    fit_levels,
+from inpaint_lit.codecs._fields import (
+    WIDTH_UNITS,
+    quantiser_bytes,
     read_quantiser,
     read_scale,
     read_width,
-    render,
+    scale_byte,
+    stored_quantiser,
+    stored_width,
     width_byte,
 )
+from ._layers import LayerCodec
 from ._search import Draft, Settings
+from ._shepard_levels import FREE_SWEEPS, fit_anisotropic, render_anisotropic
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel, kernel
 from ..core.errors import FormatError
@@ -32,56 +35,93 @@ from ..operators._shepard import NARROWEST, Windows, round_windows
 from ..tonal._separable import Filter, GridFit, axis_filter, expand
 
 # %% auto #0
-__all__ = ['grid_predictor', 'Grid', 'Rjip', 'AnisotropicRjip']
+__all__ = ['grid_predictor', 'to_residuals', 'to_levels', 'Grid', 'Rjip', 'AnisotropicRjip']
 
 # %% ../../nbs/4_codecs/01_rjip.ipynb #13f6060e
-_FALLOFF = [weight + 1 for weight in halvings(2560, 10)]
+_EARLIER = (0, -1), (-1, 0), (-1, -1), (-1, 1)  # left, up, and the two upper diagonals
+_WEIGHT_BITS = 10  # fixed by the file format
+_STRAIGHT_WEIGHT = 1 << _WEIGHT_BITS
+# Entry i is 2^(-i / 256) of the straight weight, plus one so that no weight is zero.
+_DIAGONAL_WEIGHTS = [weight + 1 for weight in halvings(256 * _WEIGHT_BITS, _WEIGHT_BITS)]
+_EXPONENT_SCALE = 2376249  # 256 · 64² · π / (2 ln 2), for a width in 64ths
 
 
 @kernel
-def _grid_neighbours(rows: int, columns: int, diagonal: int) -> tuple[Array, Array]:
-    near, weights = np.empty((rows * columns, 4), np.int64), np.empty((rows * columns, 4), np.int64)
+def _grid_neighbours(rows: int, columns: int, diagonal_weight: int) -> tuple[Array, Array]:
+    """(K, 4) numbers of each point's earlier neighbours, or -1, and their weights."""
+    near = np.empty((rows * columns, 4), np.int64)
+    weights = np.empty((rows * columns, 4), np.int64)
     for y in range(rows):
         for x in range(columns):
-            for i, (dy, dx) in enumerate(((0, -1), (-1, 0), (-1, -1), (-1, 1))):
-                k, inside = y * columns + x, y + dy >= 0 and 0 <= x + dx < columns
-                near[k, i] = k + dy * columns + dx if inside else -1
-                weights[k, i] = (1024 if i < 2 else diagonal) * inside
+            k = y * columns + x
+            for i, (dy, dx) in enumerate(_EARLIER):
+                if y + dy >= 0 and 0 <= x + dx < columns:
+                    near[k, i] = k + dy * columns + dx
+                    weights[k, i] = _STRAIGHT_WEIGHT if dy == 0 or dx == 0 else diagonal_weight
+                else:
+                    near[k, i] = -1
+                    weights[k, i] = 0
     return near, weights
 
 
 def grid_predictor(rows: int, columns: int, width: float) -> Predictor:
     """Shepard's weights of the left, upper and two diagonal points, for σ = width · h / √π."""
-    exponent = 2376249 // round(64 * width) ** 2  # 256 · 64² · π / (2 ln 2)
-    near, weights = _grid_neighbours(rows, columns, _FALLOFF[min(exponent, len(_FALLOFF) - 1)])
+    exponent = _EXPONENT_SCALE // round(WIDTH_UNITS * width) ** 2
+    diagonal_weight = _DIAGONAL_WEIGHTS[min(exponent, len(_DIAGONAL_WEIGHTS) - 1)]
+    near, weights = _grid_neighbours(rows, columns, diagonal_weight)
     return Predictor(near, weights, np.zeros(len(near), np.int64))
 
 
 @inner_kernel
-def _swap(model: Predictor, levels: Array, residuals: Array, q: int, decoding: bool) -> None:
-    """Fill `residuals` from `levels`, or the reverse. The formula is its own inverse."""
+def _subtract_from_predictions(
+    model: Predictor, levels: Array, given: Array, result: Array, q: int
+) -> None:
+    """result = (prediction - given) mod q, point by point. The formula is its own inverse."""
     for k in range(len(levels)):
         for c in range(levels.shape[1]):
-            prediction = (predict(model, levels, k, c)[0] + 8) >> 4
-            difference = prediction - (residuals[k, c] if decoding else levels[k, c])
-            (levels if decoding else residuals)[k, c] = difference + q * (difference < 0)
+            sixteenths, _ = predict(model, levels, k, c)
+            prediction = (sixteenths + 8) >> 4
+            difference = prediction - given[k, c]
+            result[k, c] = difference + q if difference < 0 else difference
+
+
+def to_residuals(model: Predictor, levels: Array, q: int) -> Array:
+    """The residuals of (K, C) levels."""
+    residuals = np.empty_like(levels)
+    _subtract_from_predictions(model, levels, levels, residuals, q)
+    return residuals
+
+
+def to_levels(model: Predictor, residuals: Array, q: int) -> Array:
+    """The inverse of `to_residuals`. Each level is in place before a prediction needs it."""
+    levels = np.zeros(residuals.shape, np.int64)
+    _subtract_from_predictions(model, levels, residuals, levels, q)
+    return levels
 
 # %% ../../nbs/4_codecs/01_rjip.ipynb #9c786f90
-class Grid:
-    """Evenly spaced points, and the first bytes of a layer, which describe them."""
+# Fixed by the file format.
+_MOST_OBLONG = 4  # the ratio of a cell's sides; beyond it, a damaged file could ask for huge bumps
+_REACH = 2.6  # a bump is cut off at so many σ
+_OFF_TIES = 1e-6  # keeps the cut from falling exactly on a pixel, where machines could differ
 
-    def __init__(self, reader: Reader, shape: tuple[int, ...]) -> None:
-        self.shape, self.counts = shape, [reader.number(1, side) for side in shape]
-        self.width, self.head = read_width(reader), reader.data[: reader.at]
+
+class Grid:
+    """Evenly spaced points with round bumps, on a picture of the shape (H, W)."""
+
+    def __init__(self, shape: tuple[int, ...], rows: int, columns: int, width: float) -> None:
+        self.shape = shape
+        self.counts = rows, columns
+        self.width = width
         spacings = np.divide(shape, self.counts)
-        self.axes = [
-            (np.arange(n) + 0.5) * h - 0.5 for n, h in zip(self.counts, spacings, strict=True)
-        ]
+        self.ys = (np.arange(rows) + 0.5) * spacings[0] - 0.5
+        self.xs = (np.arange(columns) + 0.5) * spacings[1] - 0.5
+
         longest = float(spacings.max())
-        if longest > 4 * spacings.min() and self.counts[int(spacings.argmin())] > 1:
+        is_one_line = self.counts[int(spacings.argmin())] == 1
+        if longest > _MOST_OBLONG * spacings.min() and not is_one_line:
             raise FormatError("the coded data is damaged: its grid is far from square")
-        self.sigma = max(self.width * longest / math.sqrt(math.pi), NARROWEST)
-        self.reach = max(2.6 * self.sigma, longest / 2) + 1e-6  # the extra keeps off exact ties
+        self.sigma = max(width * longest / math.sqrt(math.pi), NARROWEST)
+        self.reach = max(_REACH * self.sigma, longest / 2) + _OFF_TIES  # it covers every pixel
 
     @classmethod
     def of(cls, settings: Settings, shape: tuple[int, ...]) -> Grid:
@@ -89,26 +129,39 @@ class Grid:
         short, long = sorted(shape)
         across = min(max(round(short * math.sqrt(settings.density)), 1), short)
         along = min(max(round(settings.density * short * long / across), 1), long)
-        counts = (across, along) if shape[0] == short else (along, across)
-        return cls(Reader(varint(counts[0]) + varint(counts[1]) + width_byte(settings)), shape)
+        rows, columns = (across, along) if shape[0] == short else (along, across)
+        return cls(shape, rows, columns, stored_width(settings.width))
+
+    def to_bytes(self) -> bytes:
+        """The first bytes of a layer."""
+        rows, columns = self.counts
+        return varint(rows) + varint(columns) + width_byte(self.width)
+
+    @classmethod
+    def read(cls, reader: Reader, shape: tuple[int, ...]) -> Grid:
+        """The inverse of `to_bytes`."""
+        rows = reader.number(1, shape[0])
+        columns = reader.number(1, shape[1])
+        return cls(shape, rows, columns, read_width(reader))
 
     def windows(self) -> tuple[Windows, Array]:
         """Round windows at the points, in reading order, and their σ."""
-        points = np.stack(np.meshgrid(*self.axes, indexing="ij"), axis=2).reshape(-1, 2)
+        y, x = np.meshgrid(self.ys, self.xs, indexing="ij")
+        points = np.column_stack([y.ravel(), x.ravel()])
         sigmas = np.full(len(points), self.sigma)
-        return round_windows(points, sigmas, np.full(len(points), self.reach), self.shape), sigmas
+        reaches = np.full(len(points), self.reach)
+        return round_windows(points, sigmas, reaches, self.shape), sigmas
 
     def filters(self) -> tuple[Filter, Filter]:
         """The same bumps as one filter for each axis."""
-        down, across = (
-            axis_filter(a, n, self.sigma, self.reach)
-            for a, n in zip(self.axes, self.shape, strict=True)
-        )
+        down = axis_filter(self.ys, self.shape[0], self.sigma, self.reach)
+        across = axis_filter(self.xs, self.shape[1], self.sigma, self.reach)
         return down, across
 
     def render(self, values: Array) -> Array:
         """(C, H, W): the Shepard inpainting of (K, C) values."""
-        return expand(*self.filters(), values)
+        down, across = self.filters()
+        return expand(down, across, values)
 
 # %% ../../nbs/4_codecs/01_rjip.ipynb #64f25c22
 class Rjip(LayerCodec):
@@ -116,49 +169,60 @@ class Rjip(LayerCodec):
 
     def draft(self, settings: Settings) -> Draft:
         grid = Grid.of(settings, self.f.shape[1:])
-        model = grid_predictor(grid.counts[0], grid.counts[1], grid.width)
-        fit = GridFit(*grid.filters(), self.f)
-        fit.sweep()
-        fit.sweep()
-        head, quantiser, price = choose_quantiser(fit.values, fit.energies, settings)
-        levels = fit.quantise(quantiser, new_cost_table(model, 1), price, settings.sweeps + 1)
-        residuals = np.empty_like(levels)
-        _swap(model, levels, residuals, quantiser.count, False)
+        model = grid_predictor(*grid.counts, grid.width)
+
+        down, across = grid.filters()
+        fit = GridFit(down, across, self.f)
+        for _ in range(FREE_SWEEPS):
+            fit.sweep()
+        quantiser = stored_quantiser(fit.values, settings.step)
+        lagrange = settings.absolute_lagrange(quantiser.step, fit.energies)
+        cost_table = new_cost_table(model, 1)  # one class, since FSE has one table
+        levels = fit.quantise(quantiser, cost_table, lagrange, settings.sweeps + 1)
+
+        residuals = to_residuals(model, levels, quantiser.count)
         stream = fse_encode(residuals.ravel(), quantiser.count)
-        return Draft(grid.head + head + stream, fit.error(), settings)
+        header = grid.to_bytes() + quantiser_bytes(quantiser)
+        return Draft(header + stream, fit.error(), settings)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        grid, quantiser = Grid(reader, shape[1:]), read_quantiser(reader)
-        residuals = fse_decode(reader.rest(), math.prod(grid.counts) * shape[0], quantiser.count)
-        model = grid_predictor(grid.counts[0], grid.counts[1], grid.width)
-        levels = np.zeros((len(model.near), shape[0]), np.int64)
-        _swap(model, levels, residuals.reshape(levels.shape), quantiser.count, True)
+        channels = shape[0]
+        grid = Grid.read(reader, shape[1:])
+        quantiser = read_quantiser(reader)
+        residuals = fse_decode(reader.rest(), math.prod(grid.counts) * channels, quantiser.count)
+        model = grid_predictor(*grid.counts, grid.width)
+        levels = to_levels(model, residuals.reshape(-1, channels), quantiser.count)
         return grid.render(quantiser.values(levels))
 
 # %% ../../nbs/4_codecs/01_rjip.ipynb #558a926e
-class AnisotropicRjip(LayerCodec):
-    """Squeezed bumps on a grid."""
+def _distance_predictor(grid: Grid) -> Predictor:
+    """The value coder's own predictor, with rows and columns as the coordinates."""
+    return predictor(np.argwhere(np.ones(grid.counts)))
 
-    knobs = "step", "contrast", "width", "price"
+
+class AnisotropicRjip(LayerCodec):
+    """Anisotropic bumps on a grid."""
+
     start = Settings(width=1.2)
+    tuned = "step", "contrast", "width", "lagrange"
 
     def draft(self, settings: Settings) -> Draft:
         grid = Grid.of(settings, self.f.shape[1:])
-        (win, sigmas), model = grid.windows(), predictor(np.argwhere(np.ones(grid.counts)))
-        head, levels, error = fit_levels(win, self.f, model, settings, sigmas)
-        q = read_quantiser(Reader(head)).count
-        stream = run_encoder(lambda coder: code_levels(coder, model, levels, q))
-        return Draft(grid.head + head + stream, error, settings)
+        windows, sigmas = grid.windows()
+        model = _distance_predictor(grid)
+        quantiser, levels, error = fit_anisotropic(windows, sigmas, self.f, model, settings)
+        header = grid.to_bytes() + quantiser_bytes(quantiser) + scale_byte(settings.contrast)
+        stream = run_encoder(lambda coder: code_levels(coder, model, levels, quantiser.count))
+        return Draft(header + stream, error, settings)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        grid, quantiser, contrast = (
-            Grid(reader, shape[1:]),
-            read_quantiser(reader),
-            read_scale(reader),
-        )
-        model = predictor(np.argwhere(np.ones(grid.counts)))
-        levels = np.zeros((len(model.near), shape[0]), np.int64)
+        grid = Grid.read(reader, shape[1:])
+        quantiser = read_quantiser(reader)
+        contrast = read_scale(reader)
+        model = _distance_predictor(grid)
+        levels = np.zeros((math.prod(grid.counts), shape[0]), np.int64)
         run_decoder(lambda coder: code_levels(coder, model, levels, quantiser.count), reader.rest())
-        return render(*grid.windows(), quantiser.values(levels), shape[1:], contrast)
+        windows, sigmas = grid.windows()
+        return render_anisotropic(windows, sigmas, quantiser.values(levels), shape[1:], contrast)

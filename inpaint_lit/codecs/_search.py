@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,18 +17,28 @@ from ..core._kernels import run_all
 from ..core._progress import progress
 
 # %% auto #0
-__all__ = ['Design', 'Settings', 'Draft', 'Search', 'swatches', 'tune', 'land']
+__all__ = ['Drafter', 'TINY_ERROR', 'Settings', 'Draft', 'PatternSearch', 'BudgetSearch', 'land']
 
 # %% ../../nbs/library/codecs/search.ipynb #4c2cccc9
 class Settings(NamedTuple):
-    """The knobs of a codec. All are positive, and are searched by factors."""
+    """The parameters of a codec. All are positive, and are searched by factors."""
 
     density: float = 0.05  # points for each pixel
     step: float = 16.0  # between levels, on the scale 0–255
     width: float = 0.9  # the factor on σ
-    contrast: float = 12.0  # λ, in grey levels
-    price: float = 0.2  # of a bit, relative to the error of one step of one value
+    contrast: float = 12.0  # κ, in grey levels
+    lagrange: float = 0.2  # λ, relative to the error of moving one value by one step
     sweeps: int = 2
+
+    def absolute_lagrange(self, step: float, energies: Array) -> float:
+        """λ in squared error for each bit, given the energies of the basis functions."""
+        return self.lagrange * step**2 * float(np.median(energies))
+
+    def scaled(self, name: str, factor: float) -> Settings:
+        """These settings, with one of them multiplied by `factor` and kept within its range."""
+        allowed = _RANGES[name]
+        value = min(max(getattr(self, name) * factor, allowed.least), allowed.most)
+        return self._replace(**{name: value})  # type: ignore[arg-type]
 
 
 class Draft(NamedTuple):
@@ -38,110 +49,168 @@ class Draft(NamedTuple):
     settings: Settings
 
 
-Design = Callable[[Settings], Draft]
-# knob: (first factor to try, how the density must follow to keep the size, least, most)
-_KNOBS = {
-    "step": (1.35, 0.5, 0.5, 120.0),
-    "width": (1.12, -0.4, 0.4, 2.5),
-    "contrast": (1.7, 0.0, 1.0, 200.0),
-    "price": (1.5, 0.15, 0.01, 2.0),
+Drafter = Callable[[Settings], Draft]
+
+
+class _Range(NamedTuple):
+    """How one setting is searched. The numbers were chosen by trial."""
+
+    least: float
+    most: float
+    first_factor: float  # the first change to try
+    coupling: float  # the size stays if the density changes by the factor to this power
+
+
+_RANGES = {
+    "step": _Range(least=0.5, most=120.0, first_factor=1.35, coupling=0.5),
+    "width": _Range(least=0.4, most=2.5, first_factor=1.12, coupling=-0.4),
+    "contrast": _Range(least=1.0, most=200.0, first_factor=1.7, coupling=0.0),
+    "lagrange": _Range(least=0.01, most=2.0, first_factor=1.5, coupling=0.15),
 }
 
-# %% ../../nbs/library/codecs/search.ipynb #6a4cb2c9
-class Search:
-    """Encodings of one layer, and the best so far that fits the budget."""
+# %% ../../nbs/library/codecs/search.ipynb #4f1a31ab
+_SHRINK = 0.6  # each round's factors are the last round's to this power; by trial
 
-    def __init__(self, design: Design, budget: int) -> None:
-        self.design, self.budget, self.gamma = design, budget, 0.6
-        self.best: Draft | None = None
 
-    def _draft(self, settings: Settings) -> Draft:
-        # Beyond one point for each pixel, only finer levels can use more bytes.
-        over = max(settings.density, 1.0)
-        usable = settings._replace(
-            density=settings.density / over, step=max(settings.step / over**3, 0.5)
-        )
-        return self.design(usable)._replace(settings=settings)
+class PatternSearch:
+    """Looks for the settings with the least error, whatever the size."""
+
+    def __init__(self, drafter: Drafter) -> None:
+        self.drafter = drafter
 
     def drafts(self, candidates: Sequence[Settings]) -> list[Draft]:
-        """Encode on all threads, and remember the best."""
-        drafts = run_all(self._draft, [(settings,) for settings in candidates])
-        fitting = [d for d in [self.best, *drafts] if d and len(d.data) <= self.budget]
-        # Of drafts that fill the budget, the best; a short one must be clearly better.
-        self.best = min(
-            fitting,
-            key=lambda d: d.error * (1 + 0.02 * (len(d.data) < 0.98 * self.budget)),
-            default=None,
-        )
+        """Encode on all threads."""
+        return run_all(self.drafter, [(settings,) for settings in candidates])
+
+    def draft(self, settings: Settings) -> Draft:
+        return self.drafts([settings])[0]
+
+    def score(self, draft: Draft) -> float:
+        """What the search minimises."""
+        return draft.error
+
+    def varied(self, draft: Draft, name: str, factor: float) -> Settings:
+        """The candidate that differs from a draft by a factor on one setting."""
+        return draft.settings.scaled(name, factor)
+
+    def tune(self, draft: Draft, names: Sequence[str], rounds: int) -> Draft:
+        """The best draft after some rounds over the named settings."""
+        for turn, name in progress(list(product(range(rounds), names)), "searching"):
+            factor = _RANGES[name].first_factor ** (_SHRINK**turn)
+            draft, gainful = self._try_factors(draft, name, [factor, 1 / factor])
+            if gainful is not None and turn == 0:
+                draft, _ = self._try_factors(draft, name, [gainful, gainful**2])
+        return draft
+
+    def _try_factors(
+        self, draft: Draft, name: str, factors: list[float]
+    ) -> tuple[Draft, float | None]:
+        """The best of a draft and its variations, and the factor that won, if one did."""
+        rivals = self.drafts([self.varied(draft, name, factor) for factor in factors])
+        winner = min(rivals, key=self.score)
+        if self.score(winner) >= self.score(draft):
+            return draft, None
+        return winner, factors[rivals.index(winner)]
+
+# %% ../../nbs/library/codecs/search.ipynb #6a4cb2c9
+# All chosen by trial.
+_DENSITY_EXPONENT = 1.1  # density ∝ size ** 1.1: a point gets cheaper as there are more
+_LEAST_RESCALE, _MOST_RESCALE = 0.1, 4  # the power law is trusted within these factors on the size
+_MOST_DENSITY = 4  # see `_with_any_density`
+_NEAR = 0.12  # the approach ends when |log(size / budget)| is below this,
+_MOST_APPROACHES = 6  # or after so many corrections
+_GAMMA_SHARES = 0.85, 1.15  # γ is measured between these shares of the budget
+_USUAL_GAMMA, _LEAST_GAMMA, _MOST_GAMMA = 0.6, 0.2, 2.0
+_DISTRUST = 0.3  # the weight of the squared log(size / budget) in a score
+_SHORT = 0.98  # a draft below this share of the budget is short,
+_SHORT_PENALTY = 1.02  # and must beat a full one by this factor
+
+TINY_ERROR = 1e-9  # keeps the logarithm of an exact draft's error finite
+
+
+def _with_any_density(drafter: Drafter) -> Drafter:
+    """A drafter that turns a density above 1 into finer levels, which alone can use more bytes."""
+
+    def draft(settings: Settings) -> Draft:
+        surplus = max(settings.density, 1.0)
+        usable = settings._replace(density=settings.density / surplus)
+        # The size grows only with the logarithm of 1 / step, so the step must fall steeply.
+        step = max(settings.step / surplus**3, _RANGES["step"].least)
+        return drafter(usable._replace(step=step))._replace(settings=settings)
+
+    return draft
+
+
+class BudgetSearch(PatternSearch):
+    """Looks for the least error at a budget, and remembers the best draft that fits."""
+
+    def __init__(self, drafter: Drafter, budget: int) -> None:
+        super().__init__(_with_any_density(drafter))
+        self.budget = budget
+        self.gamma = _USUAL_GAMMA
+        self.best: Draft | None = None
+
+    def drafts(self, candidates: Sequence[Settings]) -> list[Draft]:
+        drafts = super().drafts(candidates)
+        for draft in drafts:
+            self.remember(draft)
         return drafts
+
+    def remember(self, draft: Draft) -> None:
+        """Keep a draft if it fits, and is the best so far."""
+        if len(draft.data) > self.budget:
+            return
+        if self.best is None or self._penalised_error(draft) < self._penalised_error(self.best):
+            self.best = draft
+
+    def _penalised_error(self, draft: Draft) -> float:
+        if len(draft.data) < _SHORT * self.budget:
+            return draft.error * _SHORT_PENALTY
+        return draft.error
+
+    def excess(self, draft: Draft) -> float:
+        """log(size / budget)."""
+        return math.log(len(draft.data) / self.budget)
 
     def score(self, draft: Draft) -> float:
         """The logarithm of the error at the budget; a long extrapolation is distrusted."""
-        excess = math.log(len(draft.data) / self.budget)
-        return math.log(draft.error + 1e-9) + self.gamma * excess + 0.3 * excess**2
+        excess = self.excess(draft)
+        return math.log(draft.error + TINY_ERROR) + self.gamma * excess + _DISTRUST * excess**2
 
-    def rescaled(self, draft: Draft, aim: float = 1.0) -> Settings:
-        """The draft's settings, with the density that should give `aim` times the budget."""
-        factor = min(max(aim * self.budget / len(draft.data), 0.1), 4) ** 1.1
-        return draft.settings._replace(density=min(draft.settings.density * factor, 4))
+    def rescaled(self, draft: Draft, share: float = 1.0) -> Settings:
+        """The draft's settings, with the density that should give this share of the budget."""
+        growth = share * self.budget / len(draft.data)
+        growth = min(max(growth, _LEAST_RESCALE), _MOST_RESCALE)
+        density = draft.settings.density * growth**_DENSITY_EXPONENT
+        return draft.settings._replace(density=min(density, _MOST_DENSITY))
+
+    def varied(self, draft: Draft, name: str, factor: float) -> Settings:
+        """The density follows the change, so that the candidate stays near the budget."""
+        before = self.rescaled(draft)
+        after = before.scaled(name, factor)
+        change = getattr(after, name) / getattr(before, name)
+        return after._replace(density=before.density * change ** _RANGES[name].coupling)
 
     def approach(self, start: Settings) -> Draft:
-        """A draft near the budget, with a step that suits its error."""
-        (draft,) = self.drafts([start])
-        for _ in range(6):
-            if abs(math.log(len(draft.data) / self.budget)) < 0.12:
+        """A draft near the budget, on either side. It measures γ on the way."""
+        draft = self.draft(start)
+        for _ in range(_MOST_APPROACHES):
+            if abs(self.excess(draft)) < _NEAR:
                 break
-            (draft,) = self.drafts([self.rescaled(draft)])
-        smaller, larger = self.drafts([self.rescaled(draft, aim) for aim in (0.85, 1.15)])
-        if len(larger.data) > len(smaller.data) and larger.error > 0 < smaller.error:
-            slope = math.log(smaller.error / larger.error) / math.log(
-                len(larger.data) / len(smaller.data)
-            )
-            self.gamma = min(max(slope, 0.2), 2.0)
-        return self.drafts([self.rescaled(min(draft, smaller, larger, key=self.score))])[0]
+            draft = self.draft(self.rescaled(draft))
+        smaller, larger = self.drafts([self.rescaled(draft, share) for share in _GAMMA_SHARES])
+        self._measure_gamma(smaller, larger)
+        best = min(draft, smaller, larger, key=self.score)
+        return self.draft(self.rescaled(best))
 
-# %% ../../nbs/library/codecs/search.ipynb #a87d5202
-def swatches(f: Array, side: int = 128, count: int = 5) -> Array:
-    """(C, H, W) planes themselves or, if they are large, a patchwork of evenly spread squares."""
-    for axis in (1, 2):
-        if f.shape[axis] > 1.5 * side * count:
-            starts = (2 * np.arange(count) + 1) * f.shape[axis] // (2 * count) - side // 2
-            f = f.take((starts[:, None] + np.arange(side)).ravel(), axis)
-    return f
-
-
-def _turned(search: Search, draft: Draft, knob: str, factor: float) -> Settings:
-    _, coupling, least, most = _KNOBS[knob]
-    settings = search.rescaled(draft) if search.gamma else draft.settings
-    value = min(max(getattr(settings, knob) * factor, least), most)
-    density = settings.density * (value / getattr(settings, knob)) ** (
-        coupling if search.gamma else 0
-    )
-    return settings._replace(density=density, **{knob: value})  # type: ignore[arg-type]
-
-
-def tune(
-    search: Search, draft: Draft, knobs: Sequence[str], rounds: int, score: Callable[[Draft], float]
-) -> Draft:
-    """A pattern search over `knobs`, for the lowest `score`."""
-    for turn, knob in progress(
-        [(turn, knob) for turn in range(rounds) for knob in knobs], "searching"
-    ):
-        factor = _KNOBS[knob][0] ** (0.6**turn)
-        factors = factor, 1 / factor
-        for _ in range(2):
-            rivals = search.drafts([_turned(search, draft, knob, each) for each in factors])
-            winner = min(rivals, key=score)
-            if score(winner) >= score(draft):
-                break
-            draft, factor = winner, factors[rivals.index(winner)]
-            if turn:
-                break
-            factors = factor, factor**2
-    return draft
+    def _measure_gamma(self, smaller: Draft, larger: Draft) -> None:
+        growth = len(larger.data) / len(smaller.data)
+        if growth > 1 and smaller.error > 0 and larger.error > 0:
+            gamma = math.log(smaller.error / larger.error) / math.log(growth)
+            self.gamma = min(max(gamma, _LEAST_GAMMA), _MOST_GAMMA)
 
 # %% ../../nbs/library/codecs/search.ipynb #ec87c29e
-def land(search: Search, draft: Draft, sweeps: int) -> Draft | None:
+def land(search: BudgetSearch, draft: Draft, sweeps: int) -> Draft | None:
     """The best draft that fits, after aiming just below the budget; None if none does."""
     firsts = [search.rescaled(draft, aim)._replace(sweeps=sweeps) for aim in (1.0, 1.025)]
     draft = min(search.drafts(firsts), key=lambda d: abs(len(d.data) / search.budget - 0.995))
@@ -156,7 +225,7 @@ def land(search: Search, draft: Draft, sweeps: int) -> Draft | None:
         aims = 0.998, 0.99 - 0.002 * turn
         if abs(ratio - 1) < 0.04 and turn % 3:
             candidates = [
-                draft.settings._replace(price=draft.settings.price * (ratio / aim) ** 5)
+                draft.settings._replace(lagrange=draft.settings.lagrange * (ratio / aim) ** 5)
                 for aim in aims
             ]
         else:

@@ -7,22 +7,28 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable
 
 import numpy as np
 
 from ._container import Reader
-from inpaint_lit.codecs._layers import (
-    LayerCodec,
-    fit_levels,
+from inpaint_lit.codecs._fields import (
+    quantiser_bytes,
     read_quantiser,
     read_scale,
     read_width,
-    render,
-    settled,
+    scale_byte,
+    stored_width,
     width_byte,
 )
-from ._search import Draft, Search, Settings, tune
+from ._layers import EFFORT_PER_ROUND, LayerCodec
+from ._search import Draft, PatternSearch, Settings
+from inpaint_lit.codecs._shepard_levels import (
+    fit_anisotropic,
+    fit_isotropic,
+    free_fit,
+    render_anisotropic,
+    render_isotropic,
+)
 from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
@@ -38,178 +44,254 @@ from ..entropy._values import code_levels, predictor
 from ..operators._shepard import mask_windows
 
 # %% auto #0
-__all__ = ['root', 'divisible', 'halves', 'mark_corners', 'code_tree', 'Tree', 'split_until', 'AnisotropicTree']
+__all__ = ['TOP', 'LEFT', 'BOTTOM', 'RIGHT', 'NUMBER', 'root', 'divisible', 'halves', 'mark_corners', 'tree_points', 'code_tree',
+           'Subdivision', 'Tree', 'AnisotropicTree', 'split_until']
 
 # %% ../../nbs/4_codecs/03_subdivision.ipynb #91926819
+TOP, LEFT, BOTTOM, RIGHT, NUMBER = range(5)  # the columns of an array of blocks
+
+
 def root(shape: tuple[int, ...]) -> Array:
-    """The whole image as a list of one block: top, left, bottom, right, number."""
-    return np.array([[0, 0, shape[0] - 1, shape[1] - 1, 1]])
+    """The whole image as an array of one block."""
+    height, width = shape
+    return np.array([[0, 0, height - 1, width - 1, 1]])
 
 
 def divisible(blocks: Array) -> Mask:
     """Whether each block has a row or a column between its corners."""
-    return np.asarray((blocks[:, 2:4] - blocks[:, :2]).max(axis=1) > 1)
+    has_row = blocks[:, BOTTOM] - blocks[:, TOP] > 1
+    has_column = blocks[:, RIGHT] - blocks[:, LEFT] > 1
+    return np.asarray(has_row | has_column)
 
 
 def halves(blocks: Array) -> Array:
     """The two halves of each block, one after the other."""
-    rows, axis = (
-        np.arange(len(blocks)),
-        (blocks[:, 3] - blocks[:, 1] > blocks[:, 2] - blocks[:, 0]) * 1,
-    )
-    pairs = np.repeat(blocks[:, None], 2, axis=1)
-    pairs[rows, 0, axis + 2] = pairs[rows, 1, axis] = (
-        blocks[rows, axis] + blocks[rows, axis + 2]
-    ) // 2
-    pairs[..., 4] = 2 * pairs[..., 4] + (0, 1)
-    return pairs.reshape(-1, 5)
+    top, left, bottom, right, number = blocks.T
+    is_wide = right - left > bottom - top
+    middle_row = (top + bottom) // 2
+    middle_column = (left + right) // 2
+    children = blocks.repeat(2, axis=0)
+    first, second = children[0::2], children[1::2]
+
+    first[:, RIGHT] = np.where(is_wide, middle_column, right)
+    second[:, LEFT] = np.where(is_wide, middle_column, left)
+    first[:, BOTTOM] = np.where(is_wide, bottom, middle_row)
+    second[:, TOP] = np.where(is_wide, top, middle_row)
+    first[:, NUMBER] = 2 * number
+    second[:, NUMBER] = 2 * number + 1
+    return children
 
 
 def mark_corners(known: Mask, blocks: Array) -> Mask:
     """Add the blocks' corners to a mask."""
-    known[blocks[:, [0, 0, 2, 2]], blocks[:, [1, 3, 1, 3]]] = True
+    for row in (TOP, BOTTOM):
+        for column in (LEFT, RIGHT):
+            known[blocks[:, row], blocks[:, column]] = True
+    return known
+
+
+def tree_points(shape: tuple[int, ...], splits: Array) -> Mask:
+    """The corners of all blocks in the tree whose split blocks have these numbers."""
+    known = np.zeros(shape, bool)
+    blocks = root(shape)
+    while len(blocks):
+        mark_corners(known, blocks)
+        blocks = halves(blocks[np.isin(blocks[:, NUMBER], splits)])
     return known
 
 # %% ../../nbs/4_codecs/03_subdivision.ipynb #ecd0e38d
+# Fixed by the file format.
+_CONTEXTS = 6  # 0, 1 or 2 of the new points are there already, and the previous bit is 0 or 1
+_OBSERVATION = 2  # what one bit adds to its count, which starts at 1
+_INHERITED = 6  # a context's counts are scaled to about this sum for the next level
+
+
 @inner_kernel
 def _code_level(
-    coder: Coder,
-    first_halves: Array,
-    second_halves: Array,
-    split: Array,
-    known: Array,
-    counts: Array,
+    coder: Coder, children: Array, is_split: Array, known: Array, counts: Array
 ) -> None:
+    """Code one bit for each block of a level, given the halves that it would have."""
     previous = 0
-    for i in range(len(split)):
-        y0, x0, y1, x1 = (
-            second_halves[i, 0],
-            second_halves[i, 1],
-            first_halves[i, 2],
-            first_halves[i, 3],
-        )
-        n = counts[2 * (int(known[y0, x0]) + int(known[y1, x1])) + previous]
-        split[i] = previous = code_bit(coder, n[1] * (CERTAIN - 2) // (n[0] + n[1]) + 1, split[i])
-        n[previous] += 2
-        if previous:
-            known[y0, x0] = known[y1, x1] = True
+    for i in range(len(is_split)):
+        first, second = children[2 * i], children[2 * i + 1]
+        # The two ends of the line between the halves.
+        y0, x0 = second[TOP], second[LEFT]
+        y1, x1 = first[BOTTOM], first[RIGHT]
+        context = 2 * (int(known[y0, x0]) + int(known[y1, x1])) + previous
+        zeros, ones = counts[context, 0], counts[context, 1]
+        probability = ones * (CERTAIN - 2) // (zeros + ones) + 1  # never 0, and never certain
+
+        bit = code_bit(coder, probability, is_split[i])
+        is_split[i] = bit
+        counts[context, bit] += _OBSERVATION
+        if bit:
+            known[y0, x0] = True
+            known[y1, x1] = True
+        previous = bit
 
 
 def code_tree(coder: Coder, shape: tuple[int, ...], splits: Array) -> Mask:
     """Code the tree with these split blocks (a decoder passes none), and return its points."""
-    blocks, counts = root(shape), np.ones((6, 2), np.int64)
+    blocks = root(shape)
     known = mark_corners(np.zeros(shape, bool), blocks)
-    while len(blocks := blocks[divisible(blocks)]):
-        pairs, split = (
-            halves(blocks).reshape(-1, 2, 5),
-            np.isin(blocks[:, 4], splits).astype(np.int64),
-        )
-        _code_level(coder, pairs[:, 0], pairs[:, 1], split, known, counts)
+    counts = np.ones((_CONTEXTS, 2), np.int64)
+    while True:
+        blocks = blocks[divisible(blocks)]
+        if len(blocks) == 0:
+            return known
+        children = halves(blocks)
+        is_split = np.isin(blocks[:, NUMBER], splits).astype(np.int64)
+        _code_level(coder, children, is_split, known, counts)
         check_supply(coder)
-        blocks = pairs[split > 0].reshape(-1, 5)
-        counts = 1 + 6 * counts // counts.sum(axis=1, keepdims=True)  # a hint for the next level
-    return known
+        blocks = children[is_split.repeat(2) == 1]
+        counts = 1 + _INHERITED * counts // counts.sum(axis=1, keepdims=True)
 
 # %% ../../nbs/4_codecs/03_subdivision.ipynb #a40e95cf
+# Chosen by trial.
+_GROWING_WIDTH = 0.8  # of the bumps with which the error is measured
+_FEW_LEAVES = 200  # up to here a round splits half of the leaves, and then a fifth
+_POINTS_PER_SPLIT = 1.2  # a split adds two points, unless a neighbour has added them
+
+_NO_ERROR = 1e-3  # a summed error below this is rounding noise
+_MOST_ROUNDS = 1000  # far more than a tree needs; the progress bar wants an end
+
+
+def _block_sums(image: Array, blocks: Array) -> Array:
+    """The sum of an image over each block, borders included, from a summed-area table."""
+    table = np.pad(image, (1, 0)).cumsum(axis=0).cumsum(axis=1)
+    top, left = blocks[:, TOP], blocks[:, LEFT]
+    below, beyond = blocks[:, BOTTOM] + 1, blocks[:, RIGHT] + 1
+    sums: Array = table[below, beyond] - table[top, beyond] - table[below, left] + table[top, left]
+    return sums
+
+
+class Subdivision:
+    """A growing tree for (C, H, W) planes: its leaves, and its splits in the order of making."""
+
+    def __init__(self, f: Array) -> None:
+        self.f = f
+        self.leaves = root(f.shape[1:])
+        self.splits = np.zeros(0, np.int64)
+        self.lock = threading.Lock()  # drafts run on several threads
+
+    def leaf_errors(self) -> Array:
+        """Inpaint with optimised values, and sum the squared error of each divisible leaf."""
+        known = mark_corners(np.zeros(self.f.shape[1:], bool), self.leaves)
+        windows, _ = mask_windows(known, _GROWING_WIDTH, adaptive=True)
+        residual = free_fit(windows, self.f).residual
+        errors = _block_sums(np.square(residual).mean(axis=0, dtype=np.float64), self.leaves)
+        return np.where(divisible(self.leaves), errors, 0)
+
+    def split(self, chosen: Array) -> None:
+        """Replace the leaves with these indices by their halves."""
+        self.splits = np.append(self.splits, self.leaves[chosen, NUMBER])
+        others = np.delete(self.leaves, chosen, axis=0)
+        self.leaves = np.vstack([others, halves(self.leaves[chosen])])
+
+    def first_splits(self, count: int) -> Array:
+        """The first `count` splits, growing the tree at its worst leaves as far as needed."""
+        with self.lock:
+            for _ in progress(range(_MOST_ROUNDS), "subdividing"):
+                if len(self.splits) >= count:
+                    break
+                errors = self.leaf_errors()
+                one_in = 5 if len(errors) > _FEW_LEAVES else 2
+                worst = np.argsort(-errors, kind="stable")[: len(errors) // one_in + 1]
+                chosen = worst[errors[worst] > _NO_ERROR]
+                if len(chosen) == 0:
+                    break
+                self.split(chosen)
+            return self.splits[:count]
+
+    def split_above(self, split_error: float) -> Array:
+        """Algorithm 4: split until no leaf's MSE is above `split_error`, and return all splits."""
+        for _ in progress(range(_MOST_ROUNDS), "subdividing"):
+            top, left, bottom, right, _number = self.leaves.T
+            areas = (bottom - top + 1) * (right - left + 1)
+            chosen = np.flatnonzero(self.leaf_errors() > split_error * areas)
+            if len(chosen) == 0:
+                break
+            self.split(chosen)
+        return self.splits
+
+# %% ../../nbs/4_codecs/03_subdivision.ipynb #e14498e1
 class Tree(LayerCodec):
     """Round bumps, sized by their Voronoi cells, at the corners of a binary subdivision."""
 
-    squeezed = False
+    anisotropic = False
     start = Settings(width=0.8)
 
     def __init__(self, f: Array) -> None:
         super().__init__(f)
-        self.leaves, self.splits, self.lock = (
-            root(f.shape[1:]),
-            np.zeros(0, np.int64),
-            threading.Lock(),
-        )
-
-    def grow(self, choose: Callable[[Array, Array], Array]) -> bool:
-        """Split the leaves that `choose(summed errors, areas)` lists; False if there are none."""
-        known = mark_corners(np.zeros(self.f.shape[1:], bool), self.leaves)
-        residual = settled(mask_windows(known, 0.8, adaptive=True)[0], self.f).residual
-        sums = (
-            np.pad(np.square(residual).mean(axis=0, dtype=np.float64), (1, 0)).cumsum(0).cumsum(1)
-        )
-        top, left, bottom, right = (self.leaves[:, :4] + np.array([0, 0, 1, 1])).T
-        errors = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
-        areas = (bottom - top) * (right - left)
-        chosen = choose(errors * divisible(self.leaves), areas)
-        self.splits = np.append(self.splits, self.leaves[chosen, 4])
-        self.leaves = np.vstack(
-            [np.delete(self.leaves, chosen, axis=0), halves(self.leaves[chosen])]
-        )
-        return len(chosen) > 0
-
-    def splits_for(self, count: int) -> Array:
-        """The first `count` splits, growing the tree as far as needed."""
-
-        def worst(errors: Array, areas: Array) -> Array:
-            order = np.argsort(-errors, kind="stable")[
-                : len(errors) // (5 if len(errors) > 200 else 2) + 1
-            ]
-            return order[errors[order] > 1e-3]
-
-        with self.lock:  # drafts run on several threads
-            for _ in progress(range(1000), "subdividing"):
-                if len(self.splits) >= count or not self.grow(worst):
-                    break
-            return self.splits[:count]
+        self.subdivision = Subdivision(f)
 
     def draft(self, settings: Settings) -> Draft:
-        splits = self.splits_for(round(settings.density * self.f[0].size / 1.2))
+        points = settings.density * self.f[0].size
+        splits = self.subdivision.first_splits(round(points / _POINTS_PER_SPLIT))
         return self.draft_tree(splits, settings)
 
     def draft_tree(self, splits: Array, settings: Settings) -> Draft:
         """The encoding with these splits."""
-        shape, found = self.f.shape[1:], list[Mask]()
-        run_encoder(lambda coder: found.append(code_tree(coder, shape, splits)))
-        win, sigmas = mask_windows(
-            found[0], read_width(Reader(width_byte(settings))), adaptive=True
-        )
-        model = predictor(np.argwhere(found[0]))
-        head, levels, error = fit_levels(
-            win, self.f, model, settings, sigmas if self.squeezed else None
-        )
-        q = read_quantiser(Reader(head)).count
-        stream = run_encoder(
-            lambda coder: (code_tree(coder, shape, splits), code_levels(coder, model, levels, q))
-        )
-        return Draft(width_byte(settings) + head + stream, error, settings)
+        shape = self.f.shape[1:]
+        known = tree_points(shape, splits)
+        windows, sigmas = mask_windows(known, stored_width(settings.width), adaptive=True)
+        model = predictor(np.argwhere(known))
+        if self.anisotropic:
+            quantiser, levels, error = fit_anisotropic(windows, sigmas, self.f, model, settings)
+        else:
+            quantiser, levels, error = fit_isotropic(windows, self.f, model, settings)
+
+        header = width_byte(settings.width) + quantiser_bytes(quantiser)
+        if self.anisotropic:
+            header += scale_byte(settings.contrast)
+
+        def write_stream(coder: Coder) -> None:
+            code_tree(coder, shape, splits)
+            code_levels(coder, model, levels, quantiser.count)
+
+        return Draft(header + run_encoder(write_stream), error, settings)
 
     @classmethod
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Array:
-        width, quantiser = read_width(reader), read_quantiser(reader)
-        contrast = read_scale(reader) if cls.squeezed else None
+        width = read_width(reader)
+        quantiser = read_quantiser(reader)
+        contrast = read_scale(reader) if cls.anisotropic else None
 
-        def tree_and_levels(coder: Coder) -> tuple[Mask, Array]:
+        def read_stream(coder: Coder) -> tuple[Mask, Array]:
             known = code_tree(coder, shape[1:], np.zeros(0, np.int64))
             levels = np.zeros((np.count_nonzero(known), shape[0]), np.int64)
-            return known, code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
+            code_levels(coder, predictor(np.argwhere(known)), levels, quantiser.count)
+            return known, levels
 
-        known, levels = run_decoder(tree_and_levels, reader.rest())
-        win, sigmas = mask_windows(known, width, adaptive=True)
-        return render(win, sigmas, quantiser.values(levels), shape[1:], contrast)
-
-# %% ../../nbs/4_codecs/03_subdivision.ipynb #a2bae2ba
-def split_until(tree: Tree, split_error: float, effort: int) -> Draft:
-    """Algorithm 4: split every block whose MSE is above `split_error`."""
-    for _ in progress(range(1000), "subdividing"):
-        if not tree.grow(lambda errors, areas: np.flatnonzero(errors > split_error * areas)):
-            break
-    span = max(float(np.ptp(tree.f)), 1.0)
-    step = min(span / (span**2 / 6) ** (1 / 3), 2 * math.sqrt(split_error))
-    search = Search(lambda settings: tree.draft_tree(tree.splits, settings), 0)
-    search.gamma = 0  # the size is free, so the density need not follow
-    (draft,) = search.drafts([tree.start._replace(step=step, price=0.05)])
-    knobs = [knob for knob in tree.knobs if knob in ("width", "contrast")]
-    return tune(search, draft, knobs, effort // 3, lambda each: each.error)
+        known, levels = run_decoder(read_stream, reader.rest())
+        windows, sigmas = mask_windows(known, width, adaptive=True)
+        values = quantiser.values(levels)
+        if contrast is None:
+            return render_isotropic(windows, values, shape[1:])
+        return render_anisotropic(windows, sigmas, values, shape[1:], contrast)
 
 
 class AnisotropicTree(Tree):
-    """The same with squeezed bumps."""
+    """The same with anisotropic bumps."""
 
-    squeezed = True
-    knobs = "step", "contrast", "width", "price"
+    anisotropic = True
     start = Settings(width=1.1)
+    tuned = "step", "contrast", "width", "lagrange"
+
+# %% ../../nbs/4_codecs/03_subdivision.ipynb #a2bae2ba
+_SMALL_LAGRANGE = 0.05  # quality was asked for, so bits count for little; by trial
+
+
+def split_until(tree: Tree, split_error: float, effort: int) -> Draft:
+    """The encoding of the tree in which no block had an MSE above `split_error`."""
+    splits = tree.subdivision.split_above(split_error)
+
+    value_range = max(float(np.ptp(tree.f)), 1.0)
+    level_count = (value_range**2 / 6) ** (1 / 3)  # the thesis's rule
+    # Rounding adds an MSE of step² / 12, which this keeps to a third of the splitting error.
+    step = min(value_range / level_count, 2 * math.sqrt(split_error))
+
+    search = PatternSearch(lambda settings: tree.draft_tree(splits, settings))
+    draft = search.draft(tree.start._replace(step=step, lagrange=_SMALL_LAGRANGE))
+    bump_settings = [name for name in tree.tuned if name in ("width", "contrast")]
+    return search.tune(draft, bump_settings, rounds=effort // EFFORT_PER_ROUND)
