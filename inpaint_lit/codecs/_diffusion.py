@@ -12,10 +12,11 @@ import PIL.Image
 
 from ._container import Reader, varint
 from ._fields import quantiser_bytes, read_quantiser
-from ._harmonic import HarmonicFit, inpainted, land_by_step
+from ._filling import BY_LAGRANGE, BY_STEP, Stage, fill_budget, finish
+from ._harmonic import HarmonicFit, inpainted
 from ._layers import EFFORT_PER_ROUND, LayerCodec
 from ._patchwork import patchwork
-from ._search import BudgetSearch, Draft, Settings, land
+from ._search import BudgetSearch, Draft, Settings
 from ..core._arrays import Array, Mask
 from ..core.errors import FormatError
 from ..entropy._mask_coders import code_mask
@@ -115,6 +116,13 @@ _VALUES_PER_EFFORT = 80_000
 _FINAL_SWEEPS = 2
 _MOST_MASKS = 3  # with exchange, on the whole picture
 _WITHIN_REACH = 0.08  # the step may make up for this much of log(size / budget)
+_FULL_ENOUGH = 0.97  # of the budget
+# The drafts of one mask share its solver, so they cannot run in parallel.
+_ROUNDING_STAGES = (
+    Stage(BY_STEP, tolerance=0.01, rounds=3, parallel=False),
+    Stage(BY_STEP, tolerance=0.025, rounds=4, parallel=False),
+    Stage(BY_LAGRANGE, tolerance=0.025, rounds=5, parallel=False),
+)
 
 
 class DiffusionCodec(LayerCodec):
@@ -137,13 +145,14 @@ class DiffusionCodec(LayerCodec):
         draft = tuning.tune(draft, self.tuned, rounds=(effort + 1) // EFFORT_PER_ROUND)
 
         best = self._with_exchange(tuning.rescaled(draft), budget, effort)
-        if best is not None and len(best.data) >= 0.97 * budget:
+        if best is not None and len(best.data) >= _FULL_ENOUGH * budget:
             return best
 
         # At a tiny or a huge budget the step alone cannot fill it. Try other densities.
         search = BudgetSearch(self.draft, budget)
-        search.best = best
-        return land(search, search.draft(draft.settings), _FINAL_SWEEPS)
+        if best is not None:
+            search.remember(best)
+        return finish(search, search.draft(draft.settings), _FINAL_SWEEPS)
 
     def _with_exchange(self, settings: Settings, budget: int, effort: int) -> Draft | None:
         """Make a good mask near the budget, and fill the budget by the step."""
@@ -157,4 +166,4 @@ class DiffusionCodec(LayerCodec):
             if abs(search.excess(draft)) < _WITHIN_REACH:
                 break
             settings = search.rescaled(draft)
-        return land_by_step(search.drafter, draft, budget)
+        return fill_budget(search, draft, _ROUNDING_STAGES)

@@ -11,7 +11,7 @@ from scipy import ndimage
 from ._chains import EdgeMatrix
 from ._container import Reader
 from ._fields import quantiser_bytes, read_quantiser
-from ._harmonic import HarmonicFit, inpainted, land_by_step
+from ._harmonic import HarmonicFit, inpainted
 from ._layers import LayerCodec
 from ._search import Draft, Settings
 from ..core._arrays import Array, Mask
@@ -132,9 +132,3 @@ class EdgeCodec(LayerCodec):
 
         matrix, levels = run_decoder(read_stream, reader.rest())
         return inpainted(matrix, quantiser.values(levels))
-
-    def encode(self, budget: int, effort: int) -> Draft:
-        best = super().encode(budget, effort)
-        if len(self.f) < len(best.data) < 0.97 * budget:  # edges come in lumps; the step is finer
-            return land_by_step(self.draft, best, budget) or best
-        return best

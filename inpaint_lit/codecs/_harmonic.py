@@ -5,12 +5,10 @@
 # %% ../../nbs/library/codecs/harmonic.ipynb #c5c8321e
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ._fields import stored_quantiser
-from ._search import BudgetSearch, Draft, Settings
+from ._search import Settings
 from ._shepard_levels import RANGE_CLASSES
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
@@ -27,7 +25,7 @@ from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
 from ..tonal.quantisation import Quantiser
 
 # %% auto #0
-__all__ = ['inpainted', 'HarmonicFit', 'land_by_step']
+__all__ = ['inpainted', 'HarmonicFit']
 
 # %% ../../nbs/library/codecs/harmonic.ipynb #e4bf42de
 # The solver's tolerances, in grey levels. The decoder's is tight. The encoder's only steer its
@@ -143,30 +141,3 @@ class HarmonicFit:
                 self.cost_table,
                 lagrange / quantiser.step**2,
             )
-
-# %% ../../nbs/library/codecs/harmonic.ipynb #811fbbfc
-def land_by_step(design: Callable[[Settings], Draft], first: Draft, budget: int) -> Draft | None:
-    """The best draft that fits, with the step and the price scaled together; None if none does."""
-    search, draft, slope, scale = BudgetSearch(design, budget), first, -0.4, 0.0
-    search.best = first if len(first.data) <= budget else None
-    for turn in progress(range(7), "fitting the budget"):
-        if search.best and len(search.best.data) >= (0.99 if turn < 3 else 0.975) * budget:
-            break
-        miss = np.log(len(draft.data) / (0.996 * budget))
-        change = float(np.clip(-miss / slope, -0.7, 0.7))
-        scale += change
-        step, price = (
-            value * np.exp(scale) for value in (first.settings.step, first.settings.lagrange)
-        )
-        (new,) = search.drafts([first.settings._replace(step=min(step, 120.0), lagrange=price)])
-        if abs(change) > 0.02:
-            slope = min(max(np.log(len(new.data) / len(draft.data)) / change, -1.0), -0.15)
-        draft = new
-    start, low, high = search.best, 0.0, 1.0
-    for _ in range(5):  # with few levels the step moves the size in jumps; the price does not
-        if not (start and search.best) or len(search.best.data) >= 0.975 * budget:
-            break
-        share = (low + high) / 2
-        (new,) = search.drafts([start.settings._replace(lagrange=share * start.settings.lagrange)])
-        low, high = (share, high) if len(new.data) > budget else (low, share)
-    return search.best

@@ -11,7 +11,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ._container import Reader
-from ._search import BudgetSearch, Draft, Settings, land
+from ._filling import finish
+from ._search import BudgetSearch, Draft, Settings
 from ..core._arrays import Array
 
 # %% auto #0
@@ -76,7 +77,7 @@ class LayerCodec(ABC):
         search = BudgetSearch(self.draft, budget)
         draft = search.approach(self.first_settings(budget))
         draft = search.tune(draft, self.tuned, rounds=effort // EFFORT_PER_ROUND)
-        return land(search, draft, sweeps=1 + effort)
+        return finish(search, draft, sweeps=1 + effort)
 
     def encode(self, budget: int, effort: int) -> Draft:
         """The best draft that the search finds within `budget` bytes, or else the flat layer."""

@@ -17,7 +17,7 @@ from ..core._kernels import run_all
 from ..core._progress import progress
 
 # %% auto #0
-__all__ = ['Drafter', 'TINY_ERROR', 'Settings', 'Draft', 'PatternSearch', 'BudgetSearch', 'land']
+__all__ = ['Drafter', 'DENSITY_EXPONENT', 'TINY_ERROR', 'Settings', 'Draft', 'PatternSearch', 'BudgetSearch']
 
 # %% ../../nbs/library/codecs/search.ipynb #4c2cccc9
 class Settings(NamedTuple):
@@ -35,9 +35,9 @@ class Settings(NamedTuple):
         return self.lagrange * step**2 * float(np.median(energies))
 
     def scaled(self, name: str, factor: float) -> Settings:
-        """These settings, with one of them multiplied by `factor` and kept within its range."""
-        allowed = _RANGES[name]
-        value = min(max(getattr(self, name) * factor, allowed.least), allowed.most)
+        """These settings, with one of them multiplied by `factor` and kept within its bounds."""
+        least, most = _BOUNDS[name]
+        value = min(max(getattr(self, name) * factor, least), most)
         return self._replace(**{name: value})  # type: ignore[arg-type]
 
 
@@ -52,24 +52,24 @@ class Draft(NamedTuple):
 Drafter = Callable[[Settings], Draft]
 
 
-class _Range(NamedTuple):
-    """How one setting is searched. The numbers were chosen by trial."""
-
+class _Bounds(NamedTuple):
     least: float
     most: float
-    first_factor: float  # the first change to try
-    coupling: float  # the size stays if the density changes by the factor to this power
 
 
-_RANGES = {
-    "step": _Range(least=0.5, most=120.0, first_factor=1.35, coupling=0.5),
-    "width": _Range(least=0.4, most=2.5, first_factor=1.12, coupling=-0.4),
-    "contrast": _Range(least=1.0, most=200.0, first_factor=1.7, coupling=0.0),
-    "lagrange": _Range(least=0.01, most=2.0, first_factor=1.5, coupling=0.15),
+# The step and the width stay within what a file can hold; the rest was chosen by trial.
+_BOUNDS = {
+    "density": _Bounds(1e-9, 4.0),  # above 1, it stands for finer levels
+    "step": _Bounds(0.5, 120.0),
+    "width": _Bounds(0.4, 2.5),
+    "contrast": _Bounds(1.0, 200.0),
+    "lagrange": _Bounds(0.01, 2.0),
 }
 
 # %% ../../nbs/library/codecs/search.ipynb #4f1a31ab
-_SHRINK = 0.6  # each round's factors are the last round's to this power; by trial
+# Chosen by trial.
+_FIRST_FACTORS = {"step": 1.35, "width": 1.12, "contrast": 1.7, "lagrange": 1.5}
+_SHRINK = 0.6  # each round's factors are the last round's to this power
 
 
 class PatternSearch:
@@ -96,7 +96,7 @@ class PatternSearch:
     def tune(self, draft: Draft, names: Sequence[str], rounds: int) -> Draft:
         """The best draft after some rounds over the named settings."""
         for turn, name in progress(list(product(range(rounds), names)), "searching"):
-            factor = _RANGES[name].first_factor ** (_SHRINK**turn)
+            factor = _FIRST_FACTORS[name] ** (_SHRINK**turn)
             draft, gainful = self._try_factors(draft, name, [factor, 1 / factor])
             if gainful is not None and turn == 0:
                 draft, _ = self._try_factors(draft, name, [gainful, gainful**2])
@@ -114,9 +114,10 @@ class PatternSearch:
 
 # %% ../../nbs/library/codecs/search.ipynb #6a4cb2c9
 # All chosen by trial.
-_DENSITY_EXPONENT = 1.1  # density ∝ size ** 1.1: a point gets cheaper as there are more
+DENSITY_EXPONENT = 1.1  # density ∝ size ** 1.1: a point gets cheaper as there are more
 _LEAST_RESCALE, _MOST_RESCALE = 0.1, 4  # the power law is trusted within these factors on the size
-_MOST_DENSITY = 4  # see `_with_any_density`
+# If a setting grows by a factor, the size stays when the density grows by this power of it.
+_COUPLINGS = {"step": 0.5, "width": -0.4, "contrast": 0.0, "lagrange": 0.15}
 _NEAR = 0.12  # the approach ends when |log(size / budget)| is below this,
 _MOST_APPROACHES = 6  # or after so many corrections
 _GAMMA_SHARES = 0.85, 1.15  # γ is measured between these shares of the budget
@@ -135,7 +136,7 @@ def _with_any_density(drafter: Drafter) -> Drafter:
         surplus = max(settings.density, 1.0)
         usable = settings._replace(density=settings.density / surplus)
         # The size grows only with the logarithm of 1 / step, so the step must fall steeply.
-        step = max(settings.step / surplus**3, _RANGES["step"].least)
+        step = max(settings.step / surplus**3, _BOUNDS["step"].least)
         return drafter(usable._replace(step=step))._replace(settings=settings)
 
     return draft
@@ -168,6 +169,13 @@ class BudgetSearch(PatternSearch):
             return draft.error * _SHORT_PENALTY
         return draft.error
 
+    def is_done(self, tolerance: float, sweeps: int) -> bool:
+        """Whether the best draft is exact, or had these sweeps and fills the budget."""
+        if self.best is None:
+            return False
+        is_full = len(self.best.data) >= (1 - tolerance) * self.budget
+        return self.best.error == 0 or (is_full and self.best.settings.sweeps == sweeps)
+
     def excess(self, draft: Draft) -> float:
         """log(size / budget)."""
         return math.log(len(draft.data) / self.budget)
@@ -181,15 +189,14 @@ class BudgetSearch(PatternSearch):
         """The draft's settings, with the density that should give this share of the budget."""
         growth = share * self.budget / len(draft.data)
         growth = min(max(growth, _LEAST_RESCALE), _MOST_RESCALE)
-        density = draft.settings.density * growth**_DENSITY_EXPONENT
-        return draft.settings._replace(density=min(density, _MOST_DENSITY))
+        return draft.settings.scaled("density", growth**DENSITY_EXPONENT)
 
     def varied(self, draft: Draft, name: str, factor: float) -> Settings:
         """The density follows the change, so that the candidate stays near the budget."""
         before = self.rescaled(draft)
         after = before.scaled(name, factor)
         change = getattr(after, name) / getattr(before, name)
-        return after._replace(density=before.density * change ** _RANGES[name].coupling)
+        return after._replace(density=before.density * change ** _COUPLINGS[name])
 
     def approach(self, start: Settings) -> Draft:
         """A draft near the budget, on either side. It measures γ on the way."""
@@ -208,29 +215,3 @@ class BudgetSearch(PatternSearch):
         if growth > 1 and smaller.error > 0 and larger.error > 0:
             gamma = math.log(smaller.error / larger.error) / math.log(growth)
             self.gamma = min(max(gamma, _LEAST_GAMMA), _MOST_GAMMA)
-
-# %% ../../nbs/library/codecs/search.ipynb #ec87c29e
-def land(search: BudgetSearch, draft: Draft, sweeps: int) -> Draft | None:
-    """The best draft that fits, after aiming just below the budget; None if none does."""
-    firsts = [search.rescaled(draft, aim)._replace(sweeps=sweeps) for aim in (1.0, 1.025)]
-    draft = min(search.drafts(firsts), key=lambda d: abs(len(d.data) / search.budget - 0.995))
-    for turn in progress(range(9), "fitting the budget"):
-        best, ratio = search.best, len(draft.data) / search.budget
-        enough = 0.985 if turn < 2 else 0.975
-        if best and (
-            best.error == 0
-            or (best.settings.sweeps == sweeps and len(best.data) >= enough * search.budget)
-        ):
-            break
-        aims = 0.998, 0.99 - 0.002 * turn
-        if abs(ratio - 1) < 0.04 and turn % 3:
-            candidates = [
-                draft.settings._replace(lagrange=draft.settings.lagrange * (ratio / aim) ** 5)
-                for aim in aims
-            ]
-        else:
-            candidates = [search.rescaled(draft, aim) for aim in aims]
-        draft = min(
-            search.drafts(candidates), key=lambda d: abs(len(d.data) / search.budget - 0.995)
-        )
-    return search.best

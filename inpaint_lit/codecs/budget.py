@@ -228,10 +228,10 @@ def fit_budget(
     tolerance : float
         The search ends at a file that leaves at most this share of the budget unused.
     max_rounds : int
-        The most rounds. A round is one call of `encode`, or two if `parallel` is set.
+        The most rounds. A round is one call of `encode`, or up to two if `parallel` is set.
     parallel : bool
-        Try two parameters in each round, on two threads if there are two. `encode` must then
-        keep no state. Otherwise it is called on the caller's thread, one call after the other.
+        Try two parameters at once, on two threads if there are two. The result of `encode` must
+        then not depend on earlier calls. Otherwise all calls are made on the caller's thread.
 
     Returns
     -------
@@ -264,9 +264,6 @@ def fit_budget(
     trials = _Trials(encode, size)
     steering = _Steering(_probes(start, least, most), slope, tolerance)
     parameters = [start]
-    if parallel and slope:  # the second file should be larger by one window and a half
-        parameters.append(min(max(start * math.exp(1.5 * tolerance / slope), least), most))
-
     for _ in progress(range(max_rounds), "fitting the budget"):
         steering.observe(trials.run(parameters))
         if trials.best is not None and len(trials.best) >= enough:
