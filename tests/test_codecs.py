@@ -73,6 +73,16 @@ def test_threads_do_not_change_the_file(monkeypatch, photo):
     assert len(files) == 1
 
 
+@pytest.mark.parametrize("codec", ["rjip", "edge", "diffusion"])
+def test_threads_do_not_change_a_tiny_file(monkeypatch, photo, codec):
+    """A tiny budget moves in jumps, so its search goes through the later stages and meets ties."""
+    files = set()
+    for count in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+        files.add(il.encode(photo, size=70, codec=codec, effort=1))
+    assert len(files) == 1
+
+
 def test_the_smallest_size_is_named_and_possible(photo):
     with pytest.raises(il.InputError, match="smallest possible size is 13 bytes"):
         il.encode(photo, size=12)

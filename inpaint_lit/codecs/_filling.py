@@ -25,7 +25,7 @@ class Control(NamedTuple):
     reach: float  # the factor stays between 1 / reach and reach
 
 
-# The slopes, reaches, tolerances and numbers of rounds were chosen by trial.
+# The slopes and the stages were chosen by trial. The reaches only keep a stage from running away.
 BY_DENSITY = Control(("density",), slope=1 / DENSITY_EXPONENT, reach=1000.0)
 BY_LAGRANGE = Control(("lagrange",), slope=-0.2, reach=8.0)
 BY_STEP = Control(("step", "lagrange"), slope=-0.4, reach=30.0)
@@ -48,7 +48,7 @@ STAGES = (
     Stage(BY_STEP, tolerance=0.025, rounds=2),
 )
 _FINAL_SHARES = 1.0, 1.025  # more sweeps mostly shrink a file, so one draft aims high
-_AIM = 0.995  # the share of the budget to which a stage's first draft should be nearest
+_AIM = 0.995  # "nearest to the budget" means nearest to this share of it, which favours a fit
 
 # %% ../../nbs/library/codecs/filling.ipynb #57aac083
 def _nearest(drafts: list[Draft], budget: int) -> Draft:

@@ -67,7 +67,7 @@ _FROZEN_SWEEPS = 2  # on the levels, before the trials; by trial
 def fit_anisotropic(
     windows: Windows, sigmas: Array, f: Array, model: Predictor, settings: Settings
 ) -> FittedLevels:
-    """The levels for anisotropic bumps, at the nearest contrast that a file can hold."""
+    """The levels for anisotropic bumps. The round windows are reshaped in place."""
     round_fit = free_fit(windows, f, sweeps=1)
     to_slopes = slope_matrix(windows, sigmas, f.shape[1:])
     fit = AnisotropicFit(windows, sigmas, to_slopes, f, stored_scale(settings.contrast))
@@ -90,7 +90,7 @@ def fit_anisotropic(
 def render_anisotropic(
     windows: Windows, sigmas: Array, values: Array, shape: tuple[int, ...], contrast: float
 ) -> Array:
-    """The (C, H, W) planes for (K, C) values. The windows are reshaped in place."""
+    """The (C, H, W) planes for (K, C) values. The round windows are reshaped in place."""
     slopes = slopes_of(slope_matrix(windows, sigmas, shape), values)
     shape_windows(windows, forms(slopes, sigmas, contrast))
     return quotient(accumulate(windows, values, shape))

@@ -20,7 +20,7 @@ from ..core.errors import InputError
 __all__ = ['fit_budget']
 
 # %% ../../nbs/library/codecs/budget.ipynb #88b6f967
-# These limits were chosen by trial. They change the number of encodings, never whether a file fits.
+# These limits are rules of thumb. Whatever they are, a file that is too large is never returned.
 _LONGEST_MOVE = 8.0  # a power law is not trusted beyond this factor on the parameter
 _SLOPE_CHANGE = 3.0  # the most that one noisy measurement may change the slope, as a factor
 _CLEAR_CHANGE = math.log(1.25)  # sizes that differ by this factor do not differ by noise alone
@@ -119,11 +119,7 @@ class _Steering:
                 return
             trials = self.history
 
-        # Of equally near trials, the one that lies farthest towards the budget is the best.
-        def remoteness(trial: _Trial) -> tuple[float, float]:
-            return abs(trial.excess), trial.excess * self.slope * trial.parameter
-
-        farthest_first = sorted(trials, key=remoteness, reverse=True)
+        farthest_first = sorted(trials, key=self._remoteness, reverse=True)
         nearest = farthest_first[-1]
         if self.latest and not self.has_bracket():
             self._correct_slope(self.latest, nearest)
@@ -135,6 +131,11 @@ class _Steering:
                 self.under = trial
         if self.under and self.over:
             self._review_bracket(abs(_distance(self.under, self.over)))
+
+    def _remoteness(self, trial: _Trial) -> tuple[float, float]:
+        """How far a trial is from the budget: by its size, and among equals by its parameter."""
+        must_fall = trial.excess * self.slope > 0
+        return abs(trial.excess), trial.parameter if must_fall else -trial.parameter
 
     def _correct_slope(self, before: _Trial, after: _Trial) -> None:
         """Move the slope towards the secant's. Its sign stays."""
