@@ -54,6 +54,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                  'inpaint_lit/codecs/budget.py'),
                                            'inpaint_lit.codecs.budget._Steering._interpolate': ( 'library/codecs/budget.html#_steering._interpolate',
                                                                                                  'inpaint_lit/codecs/budget.py'),
+                                           'inpaint_lit.codecs.budget._Steering._remoteness': ( 'library/codecs/budget.html#_steering._remoteness',
+                                                                                                'inpaint_lit/codecs/budget.py'),
                                            'inpaint_lit.codecs.budget._Steering._review_bracket': ( 'library/codecs/budget.html#_steering._review_bracket',
                                                                                                     'inpaint_lit/codecs/budget.py'),
                                            'inpaint_lit.codecs.budget._Steering.has_bracket': ( 'library/codecs/budget.html#_steering.has_bracket',

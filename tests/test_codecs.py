@@ -73,6 +73,16 @@ def test_threads_do_not_change_the_file(monkeypatch, photo):
     assert len(files) == 1
 
 
+@pytest.mark.parametrize("codec", ["rjip", "edge", "diffusion"])
+def test_threads_do_not_change_a_tiny_file(monkeypatch, photo, codec):
+    """A tiny budget moves in jumps, so its search goes through the later stages and meets ties."""
+    files = set()
+    for count in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
+        files.add(il.encode(photo, size=70, codec=codec, effort=1))
+    assert len(files) == 1
+
+
 def test_the_smallest_size_is_named_and_possible(photo):
     with pytest.raises(il.InputError, match="smallest possible size is 13 bytes"):
         il.encode(photo, size=12)
@@ -158,7 +168,7 @@ def test_edges_with_junctions_and_contours_and_none_at_all():
     cartoon = np.select([np.hypot(y - 25, x - 25) < 14, y > 55, x > 60], [250, 30, 180], 100)
     for image, allowed in ((cartoon, 10), (100 + x // 30, 1)):
         data = il.encode(np.uint8(image), size=200, codec="edge", effort=1)
-        # The edge pixels themselves are not stored, and come out halfway between their banks.
+        # The edge pixels themselves are not stored, and come out halfway between the two sides.
         assert np.percentile(abs(image - il.decode(data)), 90) <= allowed
 
 

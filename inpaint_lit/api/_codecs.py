@@ -8,8 +8,8 @@ from __future__ import annotations
 from ..codecs._diffusion import DiffusionCodec
 from ..codecs._edge import EdgeCodec
 from ..codecs._layers import LayerCodec
+from ..codecs._patchwork import patchwork
 from ..codecs._rjip import AnisotropicRjip, Rjip
-from ..codecs._search import swatches
 from ..codecs._tree import AnisotropicTree, Tree
 from ..core._arrays import Array
 from ..geometry._triangulation import LONGEST_SIDE
@@ -41,7 +41,7 @@ def best_codec(planes: Array, budget: int, effort: int) -> str:
     if max(planes.shape[1:]) > LONGEST_SIDE:
         return "rjip"
 
-    sample = swatches(planes[:1], _PATCH_SIDE, _PATCHES_ALONG_A_SIDE).copy()
+    sample = patchwork(planes[:1], _PATCH_SIDE, _PATCHES_ALONG_A_SIDE).copy()
     first_plane_share = _LUMA_SHARE if len(planes) > 1 else 1
     trial_budget = int(budget * sample.size / planes[0].size * first_plane_share)
     if trial_budget < _SMALLEST_TRIAL:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codecs._container import Reader
-from ..codecs._layers import read_scale, scale_byte
+from ..codecs._fields import read_scale, scale_byte
 from ..core._arrays import Array
 from ._annealing import anneal
 from ._costs import Objective, level_sums

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..codecs._container import Reader, varint
-from ..codecs._layers import read_quantiser
+from ..codecs._fields import read_quantiser
 from ..core._arrays import Array, Mask
 from ..core.errors import FormatError
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
