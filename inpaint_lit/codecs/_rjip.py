@@ -30,7 +30,7 @@ from ..core.errors import FormatError
 from ..entropy._cost_table import new_cost_table
 from ..entropy._level_coder import code_levels
 from ..entropy._logistic import halvings
-from ..entropy._prediction import Predictor, predict, predictor
+from ..entropy._prediction import HALF_LEVEL, PREDICTION_BITS, Predictor, predict, predictor
 from ..entropy._range_coder import run_decoder, run_encoder
 from ..entropy.fse import fse_decode, fse_encode
 from ..operators._shepard import NARROWEST, Windows, round_windows
@@ -81,8 +81,8 @@ def _subtract_from_predictions(
     """result = (prediction - given) mod q, point by point. The formula is its own inverse."""
     for k in range(len(levels)):
         for c in range(levels.shape[1]):
-            sixteenths, _ = predict(model, levels, k, c)
-            prediction = (sixteenths + 8) >> 4
+            fine, _ = predict(model, levels, k, c)  # in fractions of a level
+            prediction = (fine + HALF_LEVEL) >> PREDICTION_BITS
             difference = prediction - given[k, c]
             result[k, c] = difference + q if difference < 0 else difference
 
