@@ -200,8 +200,11 @@ class GridFit:
 
     def error(self) -> float:
         """The summed squared error."""
-        u = expand(self.down, self.across, self.values)
-        return float(np.square(u - self.f).sum(dtype=np.float64))
+        # In place: fresh arrays of the picture's size would cost a tenth of an encoding.
+        errors = expand(self.down, self.across, self.values)
+        errors -= self.f
+        np.square(errors, out=errors)
+        return float(errors.sum(dtype=np.float64))
 
     def sweep(self) -> None:
         """Give each value its free optimum in turn."""
