@@ -30,7 +30,13 @@ from ..core.errors import FormatError
 from ..entropy._cost_table import new_cost_table
 from ..entropy._level_coder import code_levels
 from ..entropy._logistic import halvings
-from ..entropy._prediction import HALF_LEVEL, PREDICTION_BITS, Predictor, predict, predictor
+from inpaint_lit.entropy._prediction import (
+    HALF_LEVEL,
+    PREDICTION_BITS,
+    Predictor,
+    predict,
+    predictor,
+)
 from ..entropy._range_coder import run_decoder, run_encoder
 from ..entropy.fse import fse_decode, fse_encode
 from ..operators._shepard import NARROWEST, Windows, round_windows
