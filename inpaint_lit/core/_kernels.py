@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 # %% auto #0
-__all__ = ['kernel', 'inner_kernel', 'inline_kernel', 'summing_kernel']
+__all__ = ['kernel', 'inner_kernel', 'inline_kernel', 'summing_kernel', 'record_type']
 
 # %% ../../nbs/library/core/kernels.ipynb #d96c7d05
 _F = TypeVar("_F", bound=Callable[..., Any])
@@ -55,3 +56,8 @@ def inline_kernel(function: _F) -> _F:
 def summing_kernel(function: _F) -> _F:
     """Like `inner_kernel`, and additions may be reordered and fused."""
     return _compile(function, fastmath=_FAST_SUMS, _nrt=False)
+
+# %% ../../nbs/library/core/kernels.ipynb #7c1e52a1
+def record_type(fields: list[Any], align: bool = False) -> np.dtype[Any]:
+    """A structured type whose fields are attributes, with Numba or without it."""
+    return np.dtype((np.record, np.dtype(fields, align=align)))

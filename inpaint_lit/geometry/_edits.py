@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel
+from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ._predicates import POINT, Record, as_pairs, in_circle, twice_area
 
 # %% auto #0
@@ -21,7 +21,7 @@ __all__ = ['GHOSTS', 'NONE', 'HALF_EDGE', 'FROZEN', 'UNUSED', 'LOG_SIZE', 'Mesh'
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #d825d2e3
 GHOSTS = 4  # the first vertices are the corners of the frame
 NONE = -1  # in place of an edge, a triangle or a vertex
-HALF_EDGE = np.dtype([("origin", np.int64), ("twin", np.int64)])
+HALF_EDGE = record_type([("origin", np.int64), ("twin", np.int64)])
 
 
 class Mesh(NamedTuple):
@@ -108,9 +108,11 @@ FROZEN = -1  # the owner of what no editor may change
 UNUSED = -2  # the owner of a spare vertex, and the first corner of a spare triangle
 LOG_SIZE = 96  # triangles; an edit touches about six, and is abandoned if it needs more than this
 
-_TRIANGLE_STATUS = np.dtype([("owner", np.int32), ("is_logged", np.int32)])
-_SPARE = np.dtype([("vertex", np.int64), ("one_triangle", np.int64), ("other_triangle", np.int64)])
-_LOG = np.dtype(
+_TRIANGLE_STATUS = record_type([("owner", np.int32), ("is_logged", np.int32)])
+_SPARE = record_type(
+    [("vertex", np.int64), ("one_triangle", np.int64), ("other_triangle", np.int64)]
+)
+_LOG = record_type(
     [
         ("count", np.int64),  # of the triangles that the edit has touched
         ("triangles", np.int64, LOG_SIZE),

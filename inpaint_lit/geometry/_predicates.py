@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel
+from ..core._kernels import inline_kernel, record_type
 
 # %% auto #0
 __all__ = ['Record', 'POINT', 'as_records', 'as_pairs', 'twice_area', 'in_circle']
 
 # %% ../../nbs/library/geometry/predicates.ipynb #5e3e1de4
 Record = Any  # one element of a structured array; a kernel reads and writes its fields in place
-POINT = np.dtype([("y", np.int64), ("x", np.int64)])
+POINT = record_type([("y", np.int64), ("x", np.int64)])
 
 
 def as_records(points: Array) -> Array:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel
+from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ..core._progress import progress
 from ..core._threads import run_all
 from inpaint_lit.geometry._edits import (
@@ -50,7 +50,7 @@ from ._file import Lattice
 __all__ = ['MOVES_PER_VISIT', 'anneal']
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #cfff73f1
-_CHAIN = np.dtype(
+_CHAIN = record_type(
     [
         ("random", np.int64),  # the state of the generator
         ("removals_left", np.int64),  # the quota: how far the number of points may still fall

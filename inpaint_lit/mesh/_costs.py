@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel
+from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ..core._threads import in_bands
 from inpaint_lit.geometry._edits import (
     GHOSTS,
@@ -54,7 +54,7 @@ def level_sums(planes: Array, lows: Array, steps: Array) -> Array:
 
 
 _MOST_LEVELS = 256  # fixed by the file format
-_COST_TABLE = np.dtype(
+_COST_TABLE = record_type(
     [
         ("channels", np.int64),
         ("error_weights", np.float64, MOST_CHANNELS),
@@ -80,10 +80,10 @@ def _cost_table(objective: Objective) -> Record:
     return table
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #0802803d
-_TRIANGLE = np.dtype([*FORM.descr, ("size_bits", np.float64)])
+_TRIANGLE = record_type([*FORM.descr, ("size_bits", np.float64)])
 MOST_NEIGHBOURS = LOG_SIZE  # of a vertex; any more are left out of its estimated bits
 _MOST_LEVEL_CHANGES = MOST_CHANNELS * (MOST_NEIGHBOURS + 2)  # a vertex twice, and its neighbours
-_LEVEL_LOG = np.dtype(
+_LEVEL_LOG = record_type(
     [
         ("count", np.int64),
         ("vertices", np.int64, _MOST_LEVEL_CHANGES),

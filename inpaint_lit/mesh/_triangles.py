@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inline_kernel, inner_kernel, kernel
+from ..core._kernels import inline_kernel, inner_kernel, kernel, record_type
 from ..core._threads import in_bands
 from ..geometry._predicates import Record, as_records, twice_area
 
@@ -108,7 +108,7 @@ def shade(points: Array, triangles: Array, values: Array, shape: tuple[int, ...]
     return out
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #b3645c9b
-ROW_SUM = np.dtype([("f", np.float64), ("xf", np.float64)])
+ROW_SUM = record_type([("f", np.float64), ("xf", np.float64)])
 
 
 @kernel
@@ -126,7 +126,7 @@ def row_sums(planes: Array) -> Array:
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #120a7e12
 MOST_CHANNELS = 3
-FORM = np.dtype(
+FORM = record_type(
     [
         ("squares", np.float64, 3),  # G_aa, G_bb, G_cc
         ("products", np.float64, 3),  # G_ab, G_bc, G_ca

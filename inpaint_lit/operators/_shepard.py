@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core._arrays import Array, Image, Mask, cast
 from ..core._checks import flag, positive
-from ..core._kernels import inner_kernel
+from ..core._kernels import inner_kernel, record_type
 from ..core._masks import known_values
 from ..core._threads import in_bands
 from ..geometry.voronoi import voronoi_cells
@@ -25,7 +25,7 @@ __all__ = ['BOX', 'WEIGHT_FLOOR', 'ROUND_WIDTH', 'MAX_WIDTH', 'NARROWEST', 'REAC
 
 # %% ../../nbs/1_filling_in/03_shepard.ipynb #9a2ccb3e
 # A rectangle of pixels. As in a slice, `bottom` and `right` lie just outside it.
-BOX = np.dtype(
+BOX = record_type(
     [("top", np.int64), ("bottom", np.int64), ("left", np.int64), ("right", np.int64)], align=True
 )
 
