@@ -81,6 +81,7 @@ def test_a_codec_that_takes_all_it_is_offered_fills_the_budget(photo, budget):
         (lambda image, size: memoryview(np.zeros(size, np.uint16)), "over its budget"),
         (lambda image, size: "text", "must return bytes, not str"),
         (lambda image, size: 1 / 0, "ZeroDivisionError"),
+        (lambda image, size: il.optimize_mask(image, density=2), "file's 100 bytes.*density"),
     ],
 )
 def test_a_faulty_encoder_is_named(photo, encode, message):
@@ -96,6 +97,7 @@ def test_a_faulty_encoder_is_named(photo, encode, message):
         (lambda data: np.full((2, 3), np.nan), "NaN"),
         (lambda data: None, "real numbers"),
         (lambda data: data[99], "IndexError"),
+        (lambda data: il.decode_mask(b""), "cannot decode this file.*truncated"),
     ],
 )
 def test_a_faulty_decoder_is_named(decode, message):

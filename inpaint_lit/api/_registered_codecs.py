@@ -48,8 +48,12 @@ def encode_registered(image: Image, kind: ImageKind, budget: int) -> Contents:
 
     try:
         data: object = REGISTERED_CODECS[name].encode(image.copy(), room)
-    except (InputError, MemoryError):
+    except MemoryError:
         raise
+    except InputError as error:
+        raise InputError(
+            f"the codec {name!r}, given {room} of the file's {budget} bytes, failed: {error}"
+        ) from error
     except Exception as error:
         raise InputError(f"encode of the codec {name!r} raised {error!r}") from error
 
@@ -78,8 +82,10 @@ def decode_registered(kind: ImageKind, data: bytes) -> Image:
     try:
         picture = as_image(REGISTERED_CODECS[name].decode(data), "the decoded picture")
         require_finite(picture, "the decoded picture", "it must fill every pixel")
-    except (FormatError, MemoryError):
+    except MemoryError:
         raise
+    except FormatError as error:
+        raise FormatError(f"the codec {name!r} cannot decode this file: {error}") from error
     except Exception as error:
         raise FormatError(f"the codec {name!r} cannot decode this file: {error!r}") from error
 
