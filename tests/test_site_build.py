@@ -125,6 +125,12 @@ def test_a_chapter_keeps_its_opening_and_folds_its_imports_into_one_cell(stage_c
     assert algorithm == "def f():\n    pass"
 
 
+@pytest.mark.parametrize(("name", "is_folded"), [("_all_", True), ("functions", False)])
+def test_the_names_that_a_module_passes_on_count_as_set_up(stage_chapter, name, is_folded):
+    *_, cell = stage_chapter("# Title", f"from math import sin\n\n{name} = [sin]")
+    assert cell.startswith("#| code-fold: true") == is_folded
+
+
 @pytest.mark.parametrize("written", ["Left: dot #1, “σ”.", '"Left: dot #1, “σ”."'])
 def test_alt_text_may_hold_any_sign(stage_chapter, written):
     *_, cell = stage_chapter("# Title", f"#| fig-alt: {written}\nshow()")

@@ -70,12 +70,19 @@ def _page_links(page: Page, repository: str) -> str:
     return "::: {.page-links}\n" + " · ".join(items) + "\n:::"
 
 
+def _is_import(statement: ast.stmt) -> bool:
+    """An import, or the list `_all_` by which nbdev lets a module pass imported names on."""
+    if isinstance(statement, ast.Assign):
+        return ast.unparse(statement.targets[0]) == "_all_"
+    return isinstance(statement, ast.Import | ast.ImportFrom)
+
+
 def _only_imports(code: str) -> bool:
     try:
         statements = ast.parse(code).body
     except SyntaxError:  # an IPython magic
         return False
-    return all(isinstance(statement, ast.Import | ast.ImportFrom) for statement in statements)
+    return all(_is_import(statement) for statement in statements)
 
 
 def _fold_label(page: Page, directives: dict[str, str], code: str, in_opening: bool) -> str:

@@ -110,6 +110,11 @@ def _function_page(name: str, chapters: str, repository: str) -> str:
     return header + "\n\n".join(parts) + "\n"
 
 
+def _is_top_level(member: Any) -> bool:
+    """Whether `il.<name>` is this very object, and not a subpackage or another of that name."""
+    return member.name in inpaint_lit.__all__ and _find(member.name).path == member.canonical_path
+
+
 def _module_page(name: str) -> str:
     module = _find(name)
     parts = [
@@ -117,7 +122,7 @@ def _module_page(name: str) -> str:
     ]
     for member in (module[str(export)] for export in module.exports):
         parts.append(f"## `{member.name}` {{#{member.name}}}")
-        if member.name in package().members:
+        if _is_top_level(member):
             parts.append(f"This is [`il.{member.name}`]({member.name}.md).")
             continue
         parts.append(docstrings.entry(member.name, member))
