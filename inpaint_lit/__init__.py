@@ -21,6 +21,7 @@ if _TYPE_CHECKING:
     from .core.errors import ConvergenceWarning as ConvergenceWarning
     from .core.errors import FormatError as FormatError
     from .core.errors import InputError as InputError
+    from .core.errors import InputWarning as InputWarning
     from .core.files import read_image as read_image
     from .core.files import read_mask as read_mask
     from .core.files import write_image as write_image
@@ -42,7 +43,7 @@ _MODULES = {
     "api.mask_files": ["decode_mask", "encode_mask"],
     "api.optimization": ["exchange_pixels", "optimize_mask", "optimize_values"],
     "api.registration": ["register_codec", "register_operator"],
-    "core.errors": ["ConvergenceWarning", "FormatError", "InputError"],
+    "core.errors": ["ConvergenceWarning", "FormatError", "InputError", "InputWarning"],
     "core.files": ["read_image", "read_mask", "write_image"],
     "core.metrics": ["mse", "psnr", "ssim"],
     "core.samples": ["sample"],

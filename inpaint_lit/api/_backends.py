@@ -16,14 +16,15 @@ from ..core.errors import InputError
 from ..gpu._device import cupy, on_device
 
 # %% auto #0
-__all__ = ['with_backend', 'on_gpu']
+__all__ = ['to_host', 'with_backend', 'on_gpu']
 
-# %% ../../nbs/library/api/backends.ipynb #6730e4ca
+# %% ../../nbs/library/api/backends.ipynb #9ce5f343
 _F = TypeVar("_F", bound=Callable[..., Any])
 _T = TypeVar("_T")
 
 
-def _to_host(value: Any) -> Any:
+def to_host(value: Any) -> Any:
+    """A CuPy array as a NumPy array, and anything else as it is."""
     return value.get() if on_device(value) else value
 
 
@@ -38,11 +39,11 @@ def with_backend(function: _F) -> _F:
             cupy()  # raises if there is no GPU
             result = function(image, **options)
         else:
-            host_options = {name: _to_host(value) for name, value in options.items()}
-            result = function(_to_host(image), **host_options)
+            host_options = {name: to_host(value) for name, value in options.items()}
+            result = function(to_host(image), **host_options)
 
         if not on_device(image):
-            return _to_host(result)
+            return to_host(result)
         if isinstance(result, np.ndarray):
             return cupy().asarray(result)
         return result

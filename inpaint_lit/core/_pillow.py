@@ -16,12 +16,12 @@ import PIL.Image
 from ._arrays import Image
 
 # %% auto #0
-__all__ = ['ORIENTATION_TAG', 'upright', 'from_pillow', 'without_size_limit']
+__all__ = ['ORIENTATION_TAG', 'TRANSPOSED', 'upright', 'shows_alpha', 'from_pillow', 'without_size_limit']
 
-# %% ../../nbs/library/core/pillow.ipynb #23515358
+# %% ../../nbs/library/core/pillow.ipynb #d09b7dbc
 # Fixed by the EXIF standard: the tag, and the steps that each of its values asks for.
 ORIENTATION_TAG = 274
-_TRANSPOSE = (5, 6, 7, 8)
+TRANSPOSED = (5, 6, 7, 8)
 _FLIP_LEFT_RIGHT = (2, 3, 6, 7)
 _FLIP_UP_DOWN = (3, 4, 7, 8)
 
@@ -30,7 +30,7 @@ _GREY_MODES = ("1", "L", "LA", "La")  # Pillow's names, for up to 8 bits
 
 def upright(image: Image, orientation: object) -> Image:
     """Apply an EXIF orientation, 1 to 8; anything else means upright."""
-    if orientation in _TRANSPOSE:
+    if orientation in TRANSPOSED:
         image = image.swapaxes(0, 1)
     if orientation in _FLIP_LEFT_RIGHT:
         image = image[:, ::-1]
@@ -53,14 +53,23 @@ def _cmyk_to_rgb(picture: PIL.Image.Image) -> PIL.Image.Image:
     return picture.convert("RGB")
 
 
+def _is_deep(picture: PIL.Image.Image) -> bool:
+    """Whether it is integer or float grey, which stays as it is."""
+    return picture.mode.startswith(("I", "F"))
+
+
+def shows_alpha(picture: PIL.Image.Image) -> bool:
+    """Whether the last channel of `from_pillow(picture)` is alpha."""
+    return picture.has_transparency_data and not _is_deep(picture)
+
+
 def from_pillow(picture: PIL.Image.Image) -> Image:
     """Grey or RGB, with alpha if there is any transparency."""
     picture.load()  # a TIFF rotates itself on loading, and drops the tag
     orientation = picture.getexif().get(ORIENTATION_TAG)
-    is_deep = picture.mode.startswith(("I", "F"))  # integer or float grey, which stays as it is
     if picture.mode == "CMYK":
         picture = _cmyk_to_rgb(picture)
-    elif not is_deep:
+    elif not _is_deep(picture):
         mode = "L" if picture.mode in _GREY_MODES else "RGB"
         if picture.has_transparency_data:
             mode += "A"

@@ -16,7 +16,7 @@ from typing import TypeVar
 # %% auto #0
 __all__ = ['silence', 'as_helper', 'progress', 'interruptible']
 
-# %% ../../nbs/library/core/progress.ipynb #faffb5de
+# %% ../../nbs/library/core/progress.ipynb #524bbed1
 _T = TypeVar("_T")
 _BAR_DELAY = 1  # seconds; a shorter call would only make its bar flicker
 
@@ -51,13 +51,13 @@ def _somebody_watches() -> bool:
     return in_notebook or bool(sys.stderr and sys.stderr.isatty())
 
 
-def progress(steps: Iterable[_T], label: str) -> Iterator[_T]:
+def progress(steps: Iterable[_T], label: str, delay: float = _BAR_DELAY) -> Iterator[_T]:
     """Iterate with a bar if somebody is watching. Of nested loops, the outermost has it."""
     abandoned = _abandoned.get()  # None, unless we work for another thread
     if _somebody_watches() and not _silent.get() and abandoned is None:
         from tqdm import tqdm
 
-        with tqdm(steps, desc=label, delay=_BAR_DELAY, leave=False) as bar, silence():
+        with tqdm(steps, desc=label, delay=delay, leave=False) as bar, silence():
             yield from bar
         return
     for step in steps:

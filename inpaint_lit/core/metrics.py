@@ -27,26 +27,26 @@ def _squared_distance(a: Array, b: Array) -> float:
         total += difference * difference
     return float(total)
 
-# %% ../../nbs/1_filling_in/01_metrics.ipynb #f4cb849e
-def _as_image_or_row(image: ImageLike, what: str) -> Image:
+# %% ../../nbs/1_filling_in/01_metrics.ipynb #d5de134d
+def _as_image_or_row(image: ImageLike, what: str, channel_axis: int | None) -> Image:
     """Like `as_image`, and a selection such as `grey[holes]`, with one axis, becomes a row."""
     if getattr(image, "ndim", None) == 1:
         image = image[None]
-    return as_image(image, what)
+    return as_image(image, what, channel_axis=channel_axis)
 
 
-def _pair(a: ImageLike, b: ImageLike) -> tuple[Image, Image]:
-    """Two images that can be compared."""
-    a = _as_image_or_row(a, "the first image")
-    b = _as_image_or_row(b, "the second image")
+def _pair(a: ImageLike, b: ImageLike, channel_axis: int | None) -> tuple[Image, Image]:
+    """Two images that can be compared, with their channels last."""
+    a = _as_image_or_row(a, "the first image", channel_axis)
+    b = _as_image_or_row(b, "the second image", channel_axis)
     if a.shape != b.shape:
         raise InputError(f"the images must have one shape, not {a.shape} and {b.shape}")
     if {a.dtype.name, b.dtype.name} == {"uint8", "uint16"}:
         raise InputError("one image has 8 bits and the other 16; bring them to one scale first")
     return a, b
 
-# %% ../../nbs/1_filling_in/01_metrics.ipynb #42df1609
-def mse(a: ImageLike, b: ImageLike) -> float:
+# %% ../../nbs/1_filling_in/01_metrics.ipynb #3d277e01
+def mse(a: ImageLike, b: ImageLike, *, channel_axis: int | None = None) -> float:
     """The mean squared error over all pixels and channels.
 
     Parameters
@@ -55,6 +55,8 @@ def mse(a: ImageLike, b: ImageLike) -> float:
         The original. A selection such as `image[holes]` will do too.
     b : array or PIL image
         The picture to judge, in the shape and on the scale of `a`.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W). The result does not depend on it.
 
     Returns
     -------
@@ -64,7 +66,7 @@ def mse(a: ImageLike, b: ImageLike) -> float:
     Raises
     ------
     InputError
-        If the shapes differ, a value is NaN or infinite, or uint8 meets uint16.
+        If the shapes differ, a value is NaN, infinite or masked, or uint8 meets uint16.
 
     Examples
     --------
@@ -72,7 +74,7 @@ def mse(a: ImageLike, b: ImageLike) -> float:
     >>> il.mse([[10, 20], [30, 40]], [[10, 20], [30, 46]])
     9.0
     """
-    a, b = _pair(a, b)
+    a, b = _pair(a, b, -1 if channel_axis is None else channel_axis)  # no need to guess
     # Each pair of dtypes would compile a kernel of its own, so the rare ones share that of float64.
     if a.dtype != b.dtype or a.dtype not in (np.uint8, np.float32):
         a = np.asarray(a, np.float64)
@@ -82,7 +84,7 @@ def mse(a: ImageLike, b: ImageLike) -> float:
         raise InputError("the images hold NaN or infinite values; fill or crop those pixels first")
     return error
 
-# %% ../../nbs/1_filling_in/01_metrics.ipynb #54dd9708
+# %% ../../nbs/1_filling_in/01_metrics.ipynb #361abc53
 def _peak(a: Image, b: Image, peak: float | None) -> float:
     """The value of white: as given, or from an 8- or 16-bit image, or else guessed from `a`."""
     if peak is not None:
@@ -92,7 +94,9 @@ def _peak(a: Image, b: Image, peak: float | None) -> float:
     return white(a)
 
 
-def psnr(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
+def psnr(
+    a: ImageLike, b: ImageLike, *, peak: float | None = None, channel_axis: int | None = None
+) -> float:
     """The peak signal-to-noise ratio.
 
     Parameters
@@ -104,6 +108,8 @@ def psnr(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
     peak : float or None
         The value of white, positive. None takes 255 or 65535 if an image is uint8 or uint16, and
         otherwise 1, 255 or 65535, whichever `a` appears to use.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W). The result does not depend on it.
 
     Returns
     -------
@@ -122,14 +128,14 @@ def psnr(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
     >>> round(il.psnr(image, image + 1.0), 1)  # one grey level off everywhere
     48.1
     """
-    a, b = _pair(a, b)
+    a, b = _pair(a, b, -1 if channel_axis is None else channel_axis)  # no need to guess
     peak = _peak(a, b, peak)
     error = mse(a, b)
     if error == 0:
         return math.inf
     return 10 * math.log10(peak**2 / error)
 
-# %% ../../nbs/1_filling_in/01_metrics.ipynb #2eec2064
+# %% ../../nbs/1_filling_in/01_metrics.ipynb #938a5a80
 _WINDOW = 11  # pixels a side, as in the paper
 
 
@@ -142,7 +148,9 @@ def _at_least_a_window(image: Image) -> Array:
     return np.pad(planes, [(0, extra_rows), (0, extra_columns), (0, 0)], "symmetric")
 
 
-def ssim(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
+def ssim(
+    a: ImageLike, b: ImageLike, *, peak: float | None = None, channel_axis: int | None = None
+) -> float:
     """The structural similarity of Wang et al. (2004), averaged over the channels.
 
     Parameters
@@ -153,6 +161,8 @@ def ssim(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
         The picture to judge, in the shape and on the scale of `a`.
     peak : float or None
         The value of white, as for `psnr`.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W). None takes the last.
 
     Returns
     -------
@@ -173,7 +183,7 @@ def ssim(a: ImageLike, b: ImageLike, *, peak: float | None = None) -> float:
     """
     from skimage.metrics import structural_similarity
 
-    a, b = _pair(a, b)
+    a, b = _pair(a, b, channel_axis)
     mse(a, b)  # refuses NaN
     similarity = structural_similarity(
         _at_least_a_window(a),

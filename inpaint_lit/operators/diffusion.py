@@ -15,9 +15,14 @@ from ._solvers import SOLVERS
 # %% auto #0
 __all__ = ['solve_diffusion']
 
-# %% ../../nbs/library/operators/diffusion.ipynb #da740cab
+# %% ../../nbs/library/operators/diffusion.ipynb #32854f44
 def solve_diffusion(
-    image: ImageLike, *, known: ImageLike, solver: str = "auto", **options: Any
+    image: ImageLike,
+    *,
+    known: ImageLike,
+    solver: str = "auto",
+    channel_axis: int | None = None,
+    **options: Any,
 ) -> Solution:
     """Inpaint by homogeneous diffusion, and report how the solver converged.
 
@@ -27,13 +32,15 @@ def solve_diffusion(
     Parameters
     ----------
     image : (H, W) or (H, W, C) array, or PIL image
-        Of any real dtype, on any scale.
+        Of any real dtype, on any scale. The masked values of a masked array are unknown.
     known : (H, W) array or PIL image
         True or white where a pixel is kept. The others are never read.
     solver : {"auto", "direct", "cg", "multigrid", "oras"}
         "direct" factorises the matrix: it is exact, and slow for large images. "cg" is conjugate
         gradients, which slows down as the gaps widen. "multigrid", which "auto" stands for, needs
         a few passes at any size. "oras" is multigrid that smooths by solving overlapping blocks.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W), in the result too. None takes the last.
     **options : keyword arguments
         The options of the chosen solver.
 
@@ -69,4 +76,4 @@ def solve_diffusion(
     """
     solve = choose("solver", solver, SOLVERS)
     check_options(f"the solver {solver!r}", solve, options)
-    return solve(image, known=known, **options)
+    return solve(image, known=known, channel_axis=channel_axis, **options)

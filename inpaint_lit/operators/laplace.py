@@ -52,13 +52,15 @@ def apply_laplacian(u: ImageLike, *, known: ImageLike) -> Array:
     diagonal = stencil_diagonal(known_pixels(plane, known))
     return apply_stencil(diagonal, plane.astype(np.float64))
 
-# %% ../../nbs/library/operators/laplace.ipynb #061aeedd
+# %% ../../nbs/library/operators/laplace.ipynb #2aaf4025
 _DIRECT_LIMIT = 2**22  # unknowns; the factors of a larger system need over 10 GB
 
 
-def solve_direct(image: ImageLike, *, known: ImageLike) -> Solution:
+def solve_direct(
+    image: ImageLike, *, known: ImageLike, channel_axis: int | None = None
+) -> Solution:
     """Inpaint by sparse factorisation: exact, and slow for large images."""
-    problem = Problem(image, known)
+    problem = Problem(image, known, channel_axis)
     if problem.unknowns > _DIRECT_LIMIT:
         raise InputError(
             f"the direct solver takes at most {_DIRECT_LIMIT} unknown pixels, "
@@ -71,7 +73,7 @@ def solve_direct(image: ImageLike, *, known: ImageLike) -> Solution:
         u[unknown] = interruptible(lambda: solve_for_unknowns(u, problem.known))
     return problem.solution(problem.from_planes(planes), reports=[])
 
-# %% ../../nbs/library/operators/laplace.ipynb #a0081ace
+# %% ../../nbs/library/operators/laplace.ipynb #50013876
 # Information must cross the image, at one pixel a step. This allows for that many times over.
 _BASE_STEPS = 100
 _CROSSINGS = 20
@@ -83,6 +85,7 @@ def solve_cg(
     known: ImageLike,
     tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
+    channel_axis: int | None = None,
 ) -> Solution:
     """Inpaint by conjugate gradients, which need more steps as the gaps widen.
 
@@ -93,7 +96,7 @@ def solve_cg(
     max_iterations : int or None
         The most steps for each channel, at least 1. None allows 100 + 20 (H + W).
     """
-    problem = Problem(image, known)
+    problem = Problem(image, known, channel_axis)
     height, width = problem.known.shape
     usual_limit = _BASE_STEPS + _CROSSINGS * (height + width)
     stop = stopping_rule(tolerance, max_iterations, usual_limit)

@@ -86,7 +86,7 @@ def oras_step(
     oras_iteration(diagonal, corrected, r, settings)
     return corrected
 
-# %% ../../nbs/library/operators/oras.ipynb #25cde8e9
+# %% ../../nbs/library/operators/oras.ipynb #9a12e021
 class _OrasMultigrid(Multigrid):
     """Multigrid that smooths by ORAS."""
 
@@ -125,6 +125,7 @@ def solve_oras(
     block: int = BLOCK_SIZE,
     overlap: int = OVERLAP,
     robin: float = ROBIN,
+    channel_axis: int | None = None,
 ) -> Solution:
     """Inpaint by multigrid that smooths by solving overlapping blocks (ORAS).
 
@@ -144,6 +145,6 @@ def solve_oras(
     """
     overlap = whole_number("overlap", overlap, 1)  # without any, the iteration can diverge
     settings = _checked_settings(block, overlap, robin, SMOOTHING_REDUCTION)
-    problem = Problem(image, known)
+    problem = Problem(image, known, channel_axis)
     grids = _OrasMultigrid(problem.known, settings)
     return solve_problem(problem, grids, tolerance, max_iterations)
