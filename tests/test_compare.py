@@ -1,20 +1,27 @@
 """The comparison: real files, bad pictures, resuming, and a cluster that loses a worker."""
 
+import contextlib
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import imagecodecs
 import numpy as np
+import PIL.features
 import PIL.Image
 import pytest
 
 import inpaint_lit as il
 from inpaint_lit.cli.main import main
+from inpaint_lit.evaluation import _peer_files
+from inpaint_lit.evaluation._workers import Pool
 from inpaint_lit.evaluation.comparison import mean_psnr
 from inpaint_lit.evaluation.peers import peer_at_size
 
@@ -66,7 +73,9 @@ def test_the_command_reports_a_bad_picture_and_resumes(pictures, capsys):
 def test_a_changed_picture_is_measured_again_and_a_refusal_is_noted(tmp_path, photo):
     options = {"codecs": ["webp"], "ratios": [10], "workers": 1}
     first = il.compare({"a": photo}, tmp_path, **options)
-    second = il.compare({"a": photo[::-1], "deep": photo * np.uint16(99)}, tmp_path, **options)
+    changed = {"a": photo[::-1], "deep": photo * np.uint16(99)}
+    with pytest.warns(UserWarning, match="deep, webp"):
+        second = il.compare(changed, tmp_path, **options)
     assert second.reused == 0 and mean_psnr(first) != mean_psnr(second)
     assert "8-bit" in second.problems["deep, webp at 10:1"]
 
@@ -74,6 +83,62 @@ def test_a_changed_picture_is_measured_again_and_a_refusal_is_noted(tmp_path, ph
 def test_avif_counts_its_payload_only(photo):
     PIL.Image.fromarray(photo).save(file := io.BytesIO(), "AVIF", quality=0)
     assert 0 < peer_at_size("avif", photo, 1)[0] < file.tell() - 200
+
+
+@pytest.mark.parametrize("peer", _peer_files.PEERS)
+def test_no_peer_pays_for_its_encoders_name(colour_photo, peer):
+    for file in _peer_files.bracket(peer, colour_photo, 700):
+        counted = file.data[-file.size :]
+        assert not re.search(rb"(?i)jpeg|libwebp|libavif|libaom|pillow|version", counted)
+
+
+@pytest.mark.parametrize("picture", ["photo", "colour_photo"])
+def test_jpeg2000_spends_the_bytes_of_the_comment_on_the_picture(request, picture):
+    image = request.getfixturevalue(picture)
+    options = {"irreversible": True, "no_jp2": True, "mct": int(image.ndim == 3)}
+    PIL.Image.fromarray(image).save(file := io.BytesIO(), "JPEG2000", quality_layers=[8], **options)
+    whole = file.getvalue()
+    comment = PIL.Image.open(file).info["comment"]
+    segment = b"\xff\x64" + (len(comment) + 4).to_bytes(2, "big") + b"\0\1" + comment
+    bare = whole.replace(segment, b"")
+    assert len(bare) < len(whole)
+
+    ours = _peer_files.bracket("jpeg2000", image, len(bare))[0]
+    assert ours.data == bare and ours.size == len(bare)
+    size, decoded = peer_at_size("jpeg2000", image, len(bare))
+    assert size == len(bare)
+    assert np.array_equal(decoded, PIL.Image.open(file))
+    assert np.abs(imagecodecs.jpeg2k_decode(bare) - decoded.astype(int)).max() <= 1
+
+
+def test_a_run_is_reused_only_with_the_versions_that_made_it(tmp_path, photo, monkeypatch):
+    # Workers in this process see the patches.
+    def pool_of_threads(_workers):
+        pool = Pool(executor, lambda: 1, lambda question: [question()])
+        return contextlib.nullcontext(pool)
+
+    def reused():
+        return il.compare({"a": photo}, tmp_path, codecs=_peer_files.PEERS, ratios=[4]).reused
+
+    def upgrade(library):
+        before = PIL.features.version
+        monkeypatch.setattr(
+            PIL.features, "version", lambda name: "99" if name == library else before(name)
+        )
+
+    monkeypatch.setattr("inpaint_lit.viz.report.local_pool", pool_of_threads)
+    monkeypatch.setattr("inpaint_lit.viz.report._save_curves", lambda *_: None)  # for speed
+    with ThreadPoolExecutor(1) as executor:
+        assert [reused(), reused()] == [0, 4]
+        for library in ("libjpeg_turbo", "jpg_2000", "webp", "avif"):
+            upgrade(library)
+            assert reused() == 3, library
+        monkeypatch.setattr("PIL._avif.codec_versions", lambda: "aom [enc]:99")
+        assert reused() == 3
+        monkeypatch.setattr(PIL, "__version__", "99")
+        assert reused() == 0
+        monkeypatch.setattr(_peer_files, "_REVISION", 99)
+        assert reused() == 0
 
 
 @pytest.mark.parametrize(
