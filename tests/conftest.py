@@ -8,6 +8,7 @@ import PIL.Image
 import pytest
 
 import inpaint_lit as il
+from inpaint_lit.cli.main import main
 
 
 @pytest.fixture(scope="session")
@@ -71,3 +72,25 @@ def photo():
 @pytest.fixture
 def colour_photo():
     return il.sample("astronaut")[80:127, 180:241].copy()
+
+
+@pytest.fixture
+def holes(photo):
+    """A block inside, one on the border, and a scratch."""
+    holes = np.zeros(photo.shape, bool)
+    holes[10:22, 15:30] = holes[-3:, :9] = holes[30, 40:] = True
+    return holes
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs a command line in an empty folder, and returns the lines on standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        capsys.readouterr()
+        assert main(line.split()) == status
+        run.output, errors = capsys.readouterr()
+        return errors.splitlines()
+
+    return run

@@ -54,7 +54,8 @@ def test_inpaint(capsys, colour_photo):
 def test_what_optimize_writes_is_enough_to_reconstruct(capsys, name):
     result = run(capsys, f"optimize {name} --density 0.1 -o a/b")
     assert result["known_pixels"] == il.read_mask("a/b/mask.png").sum() == round(0.1 * 47 * 61)
-    run(capsys, "inpaint a/b/values.npy --known a/b/mask.png -o again.png")
+    assert main("inpaint a/b/values.npy --known a/b/mask.png -o again.png".split()) == 0
+    assert "are clipped" in capsys.readouterr().err  # optimised values overshoot
     again = il.read_image("again.png")
     assert np.array_equal(again, il.read_image("a/b/reconstruction.png"))
     assert il.psnr(il.read_image(name), again) == result["psnr_db"]["optimised_values"]
@@ -101,6 +102,18 @@ MISTAKES = {
     "inpaint deep.png --holes holes.png -o out.jpg": "16 bits",
     "inpaint photo.png --holes holes.png -o out.png --method magic": "diffusion",
     "inpaint photo.png --holes holes.png -o out.png --max-pixels 9": "--max-pixels",
+    "inpaint photo.png --holes holes.png -o out.png --format tif": "--format",
+    "inpaint photo.png --holes holes.png -o out --format doc": ".png",
+    "inpaint photo.png --holes holes.png -o out.png --channel-axis 0": ".npy",
+    "inpaint holes.png --holes holes.png -o out.png --alpha": "alpha",
+    "inpaint . --holes holes.png -o .": "also an input",
+    "inpaint . --holes holes.png -o -": "needs a folder",
+    "inpaint . --holes holes.png -o notes.txt": "needs a folder",
+    "inpaint . --holes holes.png -o out --method magic": "diffusion",
+    "inpaint . --holes holes.png -o out --solver magic": "oras",
+    "inpaint . --holes gone.png -o out": "gone.png",
+    "optimize photo.png -o -": "folder",
+    "compare - photo.png -o out": "only picture",
     "optimize photo.png --density 5 -o .": "(0, 1]",
     "optimize photo.png -o notes.txt": "cannot create",
 }

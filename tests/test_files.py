@@ -68,25 +68,6 @@ def test_orientation(tmp_path, colour_photo, extension, orientation):
     assert np.array_equal(il.read_image(tmp_path / f"a.{extension}"), colour_photo)
 
 
-ROUND_TRIPS = [
-    *((extension, "u1", 3) for extension in ("png", "tif", "bmp", "webp", "ppm", "npy")),
-    *((extension, "u2", n) for extension in ("png", "tif", "pnm", "npy") for n in (1, 3)),
-    *(("png", dtype, n) for dtype in ("u1", "u2") for n in (2, 4)),
-    *(("tif", dtype, n) for dtype in ("f4", "f8", "i2") for n in (1, 2, 3, 4)),
-    ("pgm", "u1", 1),
-]
-
-
-@pytest.mark.parametrize(("extension", "dtype", "channels"), ROUND_TRIPS)
-def test_read_by_content_in_full_depth(tmp_path, rng, extension, dtype, channels):
-    top = 255 if dtype == "u1" else 30000
-    image = (top * rng.random((7, 9, channels))).astype(dtype).squeeze()
-    path = tmp_path / f"café au lait.{extension.upper()}"
-    il.write_image(path, image)
-    misnamed = path.rename(tmp_path / "x.jpg")
-    np.testing.assert_array_equal(il.read_image(misnamed), image, strict=True)
-
-
 @pytest.mark.parametrize(
     ("mode", "extension"),
     [("P", "png"), ("P", "bmp"), ("1", "tif"), ("CMYK", "jpg"), ("CMYK", "tif")],
@@ -96,26 +77,6 @@ def test_what_a_viewer_shows(tmp_path, colour_photo, mode, extension):
     PIL.Image.fromarray(colour_photo).convert(mode).save(path)
     with PIL.Image.open(path) as picture:
         assert np.array_equal(il.read_image(path), picture.convert("L" if mode == "1" else "RGB"))
-
-
-def painted_masks(marked):
-    ink = marked[..., None]
-    yield "plain.png", marked
-    yield "ones.png", marked.astype(np.uint8)
-    yield "deep.png", marked.astype(np.uint16) * 65535
-    yield "ringing.jpg", marked
-    yield "video.png", np.where(marked, 235, 16).astype(np.uint8)
-    yield "red.png", (ink * [255, 0, 0]).astype(np.uint8)
-    yield "black on clear.png", (ink * [0, 0, 0, 255]).astype(np.uint8)
-    yield "opaque.png", np.where(ink, 255, [0, 0, 0, 255]).astype(np.uint8)
-    yield "soft.png", (marked * 160 + np.roll(marked, 1, 1) * 95).astype(np.uint8)
-
-
-def test_masks_are_read_as_meant(tmp_path):
-    marked = np.hypot(*(np.indices((40, 50)) - 20)) < 11
-    for name, picture in painted_masks(marked):
-        il.write_image(tmp_path / name, picture)
-        assert np.array_equal(il.read_mask(tmp_path / name), marked), name
 
 
 def test_checking_a_plain_array_does_not_load_pillow():
@@ -140,7 +101,7 @@ def test_a_huge_picture_is_refused_from_its_header(tmp_path):
         il.read_image(tmp_path / "a", max_pixels=2**29)
 
 
-@pytest.mark.parametrize("extension", ["png", "jpg", "tif", "bmp", "webp", "ppm", "npy"])
+@pytest.mark.parametrize("extension", "png jpg tif bmp webp ppm npy avif jxl jp2 j2k".split())
 def test_a_cut_file_is_a_format_error(tmp_path, colour_photo, extension):
     path = tmp_path / f"a.{extension}"
     il.write_image(path, colour_photo)

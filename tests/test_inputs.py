@@ -18,13 +18,6 @@ def inpaint(request):
     return partial(il.inpaint, **request.param)
 
 
-@pytest.fixture
-def holes(photo):
-    holes = np.zeros(photo.shape, bool)
-    holes[10:22, 15:30] = holes[-3:, :9] = holes[30, 40:] = True
-    return holes
-
-
 def test_scale_does_not_matter(inpaint, photo, holes):
     reference = inpaint(photo.astype(float), holes=holes)
     for factor, dtype in [(1 / 255, "f4"), (257, "u2"), (1, "u1"), (1, "i4"), (1e-20, "f8")]:

@@ -26,7 +26,7 @@ from ..core._writers import EXTENSIONS
 # %% auto #0
 __all__ = ['encode', 'decode', 'info']
 
-# %% ../../nbs/library/cli/files.ipynb #ee497c39
+# %% ../../nbs/library/cli/files.ipynb #bed43589
 def encode(arguments: Namespace) -> dict[str, Any]:
     """Compress an image file."""
     output = arguments.output
@@ -36,9 +36,8 @@ def encode(arguments: Namespace) -> dict[str, Any]:
     if output.suffix.lower() in EXTENSIONS:
         raise il.InputError(f"{output} is named like an image, but would not be one; use .ilit")
     picture = load(arguments.image, limit, arguments.channel_axis)
-    image = storable(as_image(picture.pixels, name_of(arguments.image)))
-    if image.size < picture.pixels.size and picture.metadata.has_alpha is False:
-        raise il.InputError("a codec holds grey or RGB, and would drop a band that is not alpha")
+    pixels = as_image(picture.pixels, name_of(arguments.image))
+    image = storable(pixels, picture.metadata.has_alpha)
     data = il.encode(
         image,
         ratio=arguments.ratio,

@@ -86,9 +86,14 @@ def _installations(pool: Pool) -> list[Versions]:
             distinct.append(versions)
     return distinct
 
-# %% ../../nbs/library/evaluation/sweep.ipynb #e0d1cac7
+# %% ../../nbs/library/evaluation/sweep.ipynb #f469abbe
 def sweep(
-    images: Mapping[str, Any], plan: Plan, folder: Path, pool: Pool, max_pixels: int
+    images: Mapping[str, Any],
+    plan: Plan,
+    folder: Path,
+    pool: Pool,
+    max_pixels: int,
+    channel_axis: int | None,
 ) -> Comparison:
     """Measure whatever `folder` does not hold yet."""
     comparison = Comparison()
@@ -98,7 +103,7 @@ def sweep(
     def missing_runs() -> Iterator[tuple[_Task, Run]]:
         for name, source in progress(images.items(), "comparing"):
             try:
-                image = load_picture(name, source, max_pixels)
+                image = load_picture(name, source, max_pixels, channel_axis)
             except (InputError, FormatError) as error:
                 comparison.problems[name] = str(error)
                 continue

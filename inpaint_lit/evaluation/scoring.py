@@ -62,13 +62,14 @@ def _mean_row(rows: list[dict[str, Any]]) -> dict[str, Any]:
         means[column] = None if None in values else float(np.mean(values))
     return means
 
-# %% ../../nbs/4_codecs/12_your_own_codec.ipynb #68964242
+# %% ../../nbs/4_codecs/12_your_own_codec.ipynb #22a8291e
 def score_codec(
     encode: Callable[[Image, int], bytes],
     decode: Callable[[bytes], ImageLike],
     *,
     images: Mapping[str, ImageLike] | None = None,
     ratio: float = 40,
+    channel_axis: int | None = None,
 ) -> list[dict[str, Any]]:
     """Score a codec of your own on its real bytes, beside JPEG and JPEG 2000.
 
@@ -83,6 +84,8 @@ def score_codec(
         Names and their (H, W) or (H, W, C) arrays. None takes three grey samples.
     ratio : float
         Raw bytes over the budget; positive.
+    channel_axis : int or None
+        The axis of the channels in `images`, such as 0 for (C, H, W). The codec gets them last.
 
     Returns
     -------
@@ -119,7 +122,7 @@ def score_codec(
     rows = []
     with local_pool(1) as pool:
         for name, picture in images.items():
-            image = as_image(picture, name)
+            image = as_image(picture, name, channel_axis=channel_axis)
             budget = int(image.nbytes / ratio)
             data = as_bytes(encode(image.copy(), budget))
             if len(data) > budget:

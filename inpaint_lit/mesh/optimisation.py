@@ -78,7 +78,7 @@ def _as_planes(image: Array) -> Array:
         raise InputError(f"image must lie between 0 and 255, not {planes.min()} to {planes.max()}")
     return np.ascontiguousarray(planes, np.float32)
 
-# %% ../../nbs/library/mesh/optimisation.ipynb #d94c3ee8
+# %% ../../nbs/library/mesh/optimisation.ipynb #c007af93
 def optimize_mesh(
     image: ImageLike,
     *,
@@ -87,6 +87,7 @@ def optimize_mesh(
     temperatures: Iterable[float],
     sweeps: int = 10,
     jump_bits: float = MeshSettings().jump_bits,
+    channel_axis: int | None = None,
 ) -> list[MeshStage]:
     """Anneal a mesh for the least squared error plus `lagrange` times its bits.
 
@@ -106,6 +107,8 @@ def optimize_mesh(
         The sweeps of each stage. A sweep tries four moves at every point.
     jump_bits : float
         The estimated bits for each doubling of the difference between neighbouring levels.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W). None takes the last.
 
     Returns
     -------
@@ -125,7 +128,7 @@ def optimize_mesh(
     >>> len(optimize_mesh(image, start_size=200, lagrange=500, temperatures=[1, 0.3, 0]))
     3
     """
-    pixels = as_image(image)
+    pixels = as_image(image, channel_axis=channel_axis)
     planes = _as_planes(pixels)
     start_size = whole_number("start_size", start_size, 1)
     lagrange = positive("lagrange", lagrange)

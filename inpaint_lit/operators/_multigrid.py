@@ -282,7 +282,7 @@ def iterate_cycles(
         previous_step = step
     return Report(residuals, converged=False)
 
-# %% ../../nbs/5_speed/01_multigrid.ipynb #96967ca6
+# %% ../../nbs/5_speed/01_multigrid.ipynb #9fbc8917
 def solve_problem(
     problem: Problem, grids: Multigrid, tolerance: float, max_iterations: int | None
 ) -> Solution:
@@ -301,6 +301,7 @@ def solve_multigrid(
     known: ImageLike,
     tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
+    channel_axis: int | None = None,
 ) -> Solution:
     """Inpaint by multigrid, in a handful of passes at any size.
 
@@ -311,6 +312,6 @@ def solve_multigrid(
     max_iterations : int or None
         The most passes for each channel, at least 1. None allows 100.
     """
-    problem = Problem(image, known)
+    problem = Problem(image, known, channel_axis)
     grids = Multigrid(problem.known)
     return solve_problem(problem, grids, tolerance, max_iterations)

@@ -17,7 +17,7 @@ from ..core._missing import as_damaged, as_masked_image, with_missing_pixels
 # %% auto #0
 __all__ = ['Goal', 'as_goal']
 
-# %% ../../nbs/library/tonal/goal.ipynb #600b75c4
+# %% ../../nbs/library/tonal/goal.ipynb #079b1eeb
 class Goal(NamedTuple):
     """A checked picture and mask, and how to hand values back."""
 
@@ -50,5 +50,5 @@ def as_goal(
         return Goal(pixels, asked, None, channel_axis)
 
     dropped = asked & channels(np.ma.getmaskarray(pixels)).any(axis=2)
-    with_nan = pixels.astype(np.float64).filled(np.nan)
+    with_nan = np.ma.filled(pixels.astype(np.float64), np.nan)
     return Goal(with_nan, require_known(asked & ~dropped), dropped, channel_axis)
