@@ -54,7 +54,7 @@ def test_inpaint(capsys, colour_photo):
 def test_what_optimize_writes_is_enough_to_reconstruct(capsys, name):
     result = run(capsys, f"optimize {name} --density 0.1 -o a/b")
     assert result["known_pixels"] == il.read_mask("a/b/mask.png").sum() == round(0.1 * 47 * 61)
-    assert main("inpaint a/b/values.npy --known a/b/mask.png -o again.png".split()) == 0
+    assert main(["inpaint", "a/b/values.npy", "--known", "a/b/mask.png", "-o", "again.png"]) == 0
     assert "are clipped" in capsys.readouterr().err  # optimised values overshoot
     again = il.read_image("again.png")
     assert np.array_equal(again, il.read_image("a/b/reconstruction.png"))

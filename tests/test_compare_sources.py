@@ -77,16 +77,20 @@ def test_the_command_names_a_damaged_picture_once_among_many_other_files(folder,
     assert "280 more" in rest and "skipped torn.png" in torn
 
 
-def test_a_readers_warning_reaches_the_caller_for_each_file(folder, photo, monkeypatch):
-    def read_first_frame(path, **options):
-        warnings.warn("only the first frame", stacklevel=1)
-        return il.read_image(path, **options)
-
-    il.write_image(folder / "b.png", photo)
-    monkeypatch.setattr(_sources, "read_image", read_first_frame)
-    with pytest.warns(UserWarning, match="first frame") as caught:
+def test_a_readers_warning_reaches_the_caller_for_each_file(folder, photo):
+    first, second = map(PIL.Image.fromarray, (photo, 255 - photo))
+    for name in ("b.gif", "c.tif"):
+        first.save(folder / name, save_all=True, append_images=[second])
+    with pytest.warns(il.InputWarning, match="first of its 2 frames") as caught:
         il.compare(folder, folder / "out", **QUICK)
-    assert [str(warning.message)[:5] for warning in caught] == ["a.png", "b.png"]
+    for warning, name in zip(caught, ["b.gif", "c.tif"], strict=True):
+        assert name in str(warning.message)
+
+
+def test_arrays_may_have_their_channels_first(tmp_path, colour_photo):
+    usual = il.compare({"a": colour_photo}, tmp_path, **QUICK)
+    planes = colour_photo.transpose(2, 0, 1)
+    assert il.compare({"a": planes}, tmp_path, channel_axis=0, **QUICK).rows == usual.rows
 
 
 def test_only_pictures_decide_the_names(folder, tmp_path, photo):

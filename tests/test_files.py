@@ -101,7 +101,9 @@ def test_a_huge_picture_is_refused_from_its_header(tmp_path):
         il.read_image(tmp_path / "a", max_pixels=2**29)
 
 
-@pytest.mark.parametrize("extension", "png jpg tif bmp webp ppm npy avif jxl jp2 j2k".split())
+@pytest.mark.parametrize(
+    "extension", ["png", "jpg", "tif", "bmp", "webp", "ppm", "npy", "avif", "jxl", "jp2", "j2k"]
+)
 def test_a_cut_file_is_a_format_error(tmp_path, colour_photo, extension):
     path = tmp_path / f"a.{extension}"
     il.write_image(path, colour_photo)

@@ -46,8 +46,8 @@ def test_what_is_written_is_read_back_by_its_content(tmp_path, rng):
             path = tmp_path / f"café au lait{extension.upper()}"
             il.write_image(path, image, channel_axis=-1)
             back = il.read_image(path.replace(tmp_path / "misnamed.jpg"))
-            if extension == ".webp" and count == 4 and back.shape[2] == 3:
-                back = np.dstack([back, np.full(back.shape[:2], np.uint8(255))])
+            if extension in (".webp", ".avif") and count == 4 and image[..., 3].min() == 255:
+                image = image[..., :3]
             assert_array_equal(back, image, f"{extension} {image.shape}", strict=True)
 
 
@@ -137,7 +137,7 @@ def test_further_frames_are_named(read, photo, kind):
     else:
         first, *others = map(PIL.Image.fromarray, frames)
         first.save(file, kind, save_all=True, append_images=others)
-    with pytest.warns(il.InputWarning, match="first of its (5|several) frames"):
+    with pytest.warns(il.InputWarning, match=r"first of its (5|several) frames"):
         image = read(file.getvalue())
     assert il.psnr(photo, np.atleast_3d(image)[..., 0]) > 25
 
@@ -158,8 +158,11 @@ def test_ten_and_twelve_bits_fill_sixteen(read, rng, bits, count):
 def test_signed_float_and_many_bands_keep_their_values(read, rng):
     for image in (noise(rng, (9, 11), "i2"), noise(rng, (9, 11, 6), "u1")):
         assert_array_equal(read(imagecodecs.jpeg2k_encode(image, 0, reversible=True)), image)
-    for image in (rng.random((9, 11, 3), "f4") * 9, noise(rng, (9, 11, 6), "u2")):
-        assert_array_equal(read(imagecodecs.jpegxl_encode(image, lossless=True)), image)
+    bright = rng.random((9, 11, 3), "f4") * 9
+    assert_array_equal(read(imagecodecs.jpegxl_encode(bright, lossless=True)), bright)
+    planes = noise(rng, (6, 9, 11), "u2")
+    jpeg_xl = imagecodecs.jpegxl_encode(planes, lossless=True, planar=True, photometric="gray")
+    assert_array_equal(read(jpeg_xl), np.moveaxis(planes, 0, 2))
 
 
 def test_avif_holds_twelve_bits_and_says_so(tmp_path, rng):
@@ -182,7 +185,7 @@ def test_the_size_is_known_from_the_header(tmp_path, extension, shape):
 
 def test_heic_without_its_decoder_is_named(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    with pytest.raises(il.FormatError, match="HEIC.*install pillow-heif"):
+    with pytest.raises(il.FormatError, match=r"HEIC.*install pillow-heif"):
         read(b"\0\0\0\x18ftypheic\0\0\0\0mif1heic" + bytes(200))
 
 

@@ -149,6 +149,30 @@ def test_input_rules(xp, colour_photo):
         il.optimize_mask(deep, exchange_cycles=1, backend="gpu")
 
 
+def test_missing_values_layouts_and_alpha_follow_the_cpu(xp, colour_photo, holes):
+    image = colour_photo * 1.0
+    everywhere = np.where(holes[..., None], np.nan, image)
+    in_one_band = np.where(holes[..., None] & [True, False, False], np.nan, image)
+    for picture, options in [
+        (everywhere, {}),
+        (in_one_band, {}),
+        (np.moveaxis(everywhere, 2, 0), {"channel_axis": 0}),
+        (image, {"holes": holes, "alpha": True}),
+    ]:
+        filled = il.inpaint(xp.asarray(picture), backend="gpu", **options).get()
+        assert np.abs(filled - il.inpaint(picture, **options)).max() < 0.5
+
+    masked = np.ma.masked_invalid(in_one_band)
+    assert np.abs(il.inpaint(masked, backend="gpu") - il.inpaint(masked)).max() < 0.5
+    _, known = problem(holes.shape)
+    values = il.optimize_values(masked, known=known, backend="gpu")
+    assert np.array_equal(values.mask.all(axis=2), known & holes)
+    planes = xp.asarray(np.moveaxis(image, 2, 0))
+    assert (
+        il.optimize_values(planes, known=known, backend="gpu", channel_axis=0).shape == planes.shape
+    )
+
+
 def test_the_doctor_runs_every_kernel(fibres, monkeypatch, capsys, photo):
     monkeypatch.setattr(_doctor.il, "sample", lambda _, crop=photo: crop)
     fibres.settings.launched.clear()

@@ -49,7 +49,7 @@ def test_profile_resolution_and_exif_are_carried_over(command, colour_photo, sou
 
     with PIL.Image.open(f"out.{output}") as picture:
         exif = picture.getexif()
-        assert picture.size == (61, 47) and Base.Orientation not in exif
+        assert picture.size == (61, 47) and exif.get(Base.Orientation, 1) == 1
         assert picture.info["icc_profile"] == PROFILE
         resolution = picture.info.get("dpi") or (exif[Base.XResolution], exif[Base.YResolution])
         assert list(map(float, resolution)) == pytest.approx([300, 150], abs=0.02)

@@ -211,7 +211,8 @@ def test_a_workers_decoder_has_the_operators_but_not_the_encoders_variables(phot
     il.register_codec("mine", lambda image, size: b"\x64", decode_by_name)
     expected = pytest.approx(il.psnr(photo, 0 * photo + 100))
 
-    result = il.compare({"a": photo}, tmp_path, codecs=["leaky", "mine"], ratios=[4], workers=1)
+    with pytest.warns(il.InputWarning, match="leaky"):
+        result = il.compare({"a": photo}, tmp_path, codecs=["leaky", "mine"], ratios=[4], workers=1)
     assert list(result.problems) == ["a, leaky at 4:1"]
     assert result.psnr("a", "mine", 4) == expected
 

@@ -131,6 +131,8 @@ def options_table(described: Any) -> str:
             meanings |= {item.name: " ".join(item.description.split()) for item in section.value}
     rows = []
     for parameter in described.parameters:
+        if parameter.name == "channel_axis":  # it describes the image, whatever the method
+            continue
         if parameter.kind is ParameterKind.keyword_only and (default := _default(parameter)):
             meaning = _names_as_code(meanings.get(parameter.name, "")).replace("|", r"\|")
             rows.append(f"| `{parameter.name}` | `{default}` | {meaning} |")

@@ -43,7 +43,7 @@ def _fill_groups(pixels: Image, known: Array, fill: Operator) -> Image:
             filled[..., bands] = fill(np.ascontiguousarray(pixels[..., bands]), mask)
     return filled
 
-# %% ../../nbs/library/api/bands.ipynb #9d9e45f2
+# %% ../../nbs/library/api/bands.ipynb #686d78c9
 def _fill_premultiplied(pixels: Image, known: Array, fill: Operator) -> Image:
     """Like `_fill_groups`, where the last band is alpha and varies among the known pixels."""
     usable = known & known[..., -1:]  # without its alpha, a colour cannot be weighted
@@ -58,7 +58,8 @@ def _fill_premultiplied(pixels: Image, known: Array, fill: Operator) -> Image:
     values[..., :-1] *= weights
     filled = _fill_groups(values, usable, fill)
     # Only the Shepard methods change known pixels. The others get theirs back exactly.
-    is_kept = known & ((filled == values).all(axis=2, keepdims=True) | ~usable[..., -1:])
+    is_smoothed = usable.all(axis=2) & (filled != values).any(axis=2)
+    is_kept = known & ~is_smoothed[..., None]
 
     filled_weights = filled[..., -1:] / opaque
     colours = filled[..., :-1]

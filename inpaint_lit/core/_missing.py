@@ -19,7 +19,7 @@ from ._tones import upper_half
 # %% auto #0
 __all__ = ['as_masked_image', 'with_missing_pixels', 'equals_no_data', 'mask_no_data', 'Damaged', 'as_damaged']
 
-# %% ../../nbs/library/core/missing.ipynb #c1f0324a
+# %% ../../nbs/library/core/missing.ipynb #9e7d2b89
 def as_masked_image(
     image: ImageLike,
     what: str = "image",
@@ -32,7 +32,8 @@ def as_masked_image(
     pixels = as_image(image.data, what, max_pixels, channel_axis)
     missing = channels_last(image.mask, -1 if channel_axis is None else channel_axis)
     masked = np.ma.masked_array(pixels, np.ascontiguousarray(missing))
-    with suppress(TypeError, OverflowError):  # NumPy's default does not fit narrow integers
+    # NumPy's default value does not fit the narrow dtypes.
+    with suppress(TypeError, OverflowError), np.errstate(over="ignore"):
         masked.fill_value = image.fill_value.item()
     return masked
 

@@ -35,8 +35,8 @@ def make_folder(folder: Path) -> None:
     except OSError as error:
         raise InputError(f"cannot create {folder}: {error.strerror}; choose another") from error
 
-# %% ../../nbs/library/core/paths.ipynb #25380785
-def _replace(path: Path, data: bytes, old_mode: int | None) -> None:
+# %% ../../nbs/library/core/paths.ipynb #38cf929f
+def _replace_file(path: Path, data: bytes, old_mode: int | None) -> None:
     target = Path(os.path.realpath(path))  # write through a symbolic link, as open() would
     temporary = target.with_name(f".{secrets.token_hex(8)}.part")
     file = temporary.open("xb")  # fails if the name is taken, so what we delete is ours
@@ -58,7 +58,7 @@ def write_atomically(path: Path, data: bytes) -> None:
         with suppress(FileNotFoundError):
             mode = path.stat().st_mode  # also finds a loop of symbolic links
         if mode is None or stat.S_ISREG(mode):
-            _replace(path, data, mode)
+            _replace_file(path, data, mode)
         else:
             path.write_bytes(data)
     except OSError as error:

@@ -24,7 +24,7 @@ from ._metadata import Metadata, TiffTag, checked_resolution, exif_bytes, load_e
 # %% auto #0
 __all__ = ['open_tiff', 'tiff_metadata', 'extra_tags', 'append_exif']
 
-# %% ../../nbs/library/core/tiff_tags.ipynb #a2b53b31
+# %% ../../nbs/library/core/tiff_tags.ipynb #dd6e61c0
 # Fixed by TIFF, GeoTIFF and GDAL.
 _MAP_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 50844)  # scale, ties, matrix, keys, RPC
 _BAND_NOTES = 42112
@@ -100,28 +100,32 @@ def _no_data(page: Any) -> float | None:
         return None
 
 
+def _sub_directory(file: BinaryIO, page: Any, code: int) -> dict[int, Any]:
+    """The tags of the directory that `code` points to, with the types that Pillow writes."""
+    stored = PIL.Image.Exif()
+    stored.bigtiff = page.parent.is_bigtiff
+    stored.endian = page.parent.byteorder
+    stored.load_from_fp(file, page.offset)
+    tags = stored.get_ifd(code)
+    tags.pop(IFD.Interop, None)  # a pointer into the old file
+    return tags
+
+
 def _exif(file: BinaryIO, page: Any) -> bytes | None:
     """The tags that describe the photograph and not the file; None if they are damaged."""
-    wanted = {*_TEXT_TAGS, *_STAND_INS} & set(page.tags.keys())
-    if page.is_shaped or page.is_imagej or page.is_ome:  # they describe the layout of the pages
-        wanted.discard(Base.ImageDescription)
-    if page.software == "tifffile.py":
-        wanted.discard(Base.Software)
-    if not wanted:
-        return b""
-
-    stored = PIL.Image.Exif()
     exif = PIL.Image.Exif()
+    for code in _TEXT_TAGS:
+        text = _stored_bytes(page, code).rstrip(b"\0")
+        if text and text != b"tifffile.py":  # which signs every file that it writes
+            exif[code] = text
+    if page.is_shaped or page.is_imagej or page.is_ome:  # they describe the layout of the pages
+        exif.pop(Base.ImageDescription, None)
+
     with warnings.catch_warnings(action="ignore"):
         try:
-            file.seek(0)
-            stored.bigtiff = page.parent.is_bigtiff
-            stored.endian = page.parent.byteorder
-            stored.load_from_fp(file, page.offset)
-            for tag in wanted:
-                exif[tag] = stored.get_ifd(tag) if tag in _STAND_INS else stored[tag]
-            if IFD.Exif in exif:
-                exif[IFD.Exif].pop(IFD.Interop, None)  # a pointer into the old file
+            for pointer in _STAND_INS:
+                if pointer in page.tags:
+                    exif[pointer] = _sub_directory(file, page, pointer)
             return exif_bytes(exif)
         except Exception:  # Pillow has many exceptions for damage
             return None
