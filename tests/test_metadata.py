@@ -60,6 +60,22 @@ def test_profile_resolution_and_exif_are_carried_over(command, colour_photo, sou
             assert picture.info["xmp"] == XMP.replace(b'"6"', b'"1"')
 
 
+def test_exif_stays_byte_for_byte_less_its_rotation_and_thumbnail(command, colour_photo):
+    artist, thumbnail = "Jörg\0".encode(), b"what was painted out"
+
+    def block(orientation, link, thumbnail):
+        first = struct.pack(">H HHIHH HHII I", 2, 274, 3, 1, orientation, 0, 315, 2, 6, 38, link)
+        second = struct.pack(">H HHII HHII I", 2, 513, 4, 1, 74, 514, 4, 1, len(thumbnail), 0)
+        return b"Exif\0\0MM\0*\0\0\0\x08" + first + artist + second + thumbnail
+
+    PIL.Image.fromarray(colour_photo).save("in.jpg", exif=block(3, 44, thumbnail))
+    assert not command("inpaint in.jpg --holes holes.png -o out.png")
+    with PIL.Image.open("out.png") as picture:
+        assert picture.info["exif"] == block(1, 0, bytes(len(thumbnail)))
+    assert not command("inpaint in.jpg --holes holes.png -o out.tif")
+    assert tags_of("out.tif")[Base.Artist] == "Jörg"
+
+
 def test_a_deep_png_keeps_its_profile_and_text(command, photo):
     text = PngImagePlugin.PngInfo()
     text.add_text("Title", "a title")

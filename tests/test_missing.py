@@ -1,5 +1,6 @@
 """Missing values are never read as data, and measured ones are never overwritten."""
 
+import imagecodecs
 import numpy as np
 import PIL.Image
 import pytest
@@ -156,6 +157,16 @@ def test_a_mask_page_marks_holes(tmp_path, colour_photo, holes):
         tiff.write(colour_photo, metadata=None)
         tiff.write(~holes, subfiletype=4, photometric="mask", metadata=None)
     assert_array_equal(il.read_image(tmp_path / "a.tif").mask, np.dstack([holes] * 3))
+
+
+def test_nan_that_lerc_stores_as_a_mask_is_no_zero(tmp_path, photo, holes):
+    heights = np.where(holes, np.float32("nan"), photo)
+    padded = np.pad(heights, [(0, 17), (0, 3)])
+    tiles = [padded[y : y + 32, x : x + 32].copy() for y in (0, 32) for x in (0, 32)]
+    coded = (imagecodecs.lerc_encode(np.nan_to_num(t), masks=~np.isnan(t)) for t in tiles)
+    options = {"shape": photo.shape, "dtype": "f4", "tile": (32, 32), "compression": "lerc"}
+    tifffile.imwrite(tmp_path / "a.tif", coded, **options)
+    assert_array_equal(il.read_image(tmp_path / "a.tif"), heights)
 
 
 def test_a_map_without_gaps_is_copied_with_a_word(command, photo):
