@@ -31,13 +31,14 @@ def test_masks_are_paired_by_name_and_known_pixels_stay(command, colour_photo, h
         "a.jpg": ("a.png", "a.png"),
         "v1.2.tif": ("v1.2.bmp", "v1.2.tif"),
         "trip/a.PNG": ("trip/A.png", "trip/a.PNG"),
+        "e\u0301.png": ("é.png", "e\u0301.png"),
         "c.jxl": ("c.jxl.png", "c.png"),
     }
     for shift, (name, (mask, _)) in enumerate(pairs.items()):
         put({f"in/{name}": colour_photo, f"masks/{mask}": np.roll(holes, shift, axis=1)})
     assert not command("inpaint in --holes masks -o out --json")
     summary = json.loads(command.output)
-    assert (summary["pictures"], summary["filled_pixels"]) == (4, 4 * holes.sum())
+    assert (summary["pictures"], summary["filled_pixels"]) == (5, 5 * holes.sum())
     assert files_in("out") == sorted(result for _, result in pairs.values())
     for name, (mask, result) in pairs.items():
         expected = il.inpaint(il.read_image(f"in/{name}"), holes=il.read_mask(f"masks/{mask}"))

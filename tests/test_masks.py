@@ -36,6 +36,8 @@ def painted_masks(marked):
     off_the_map = np.zeros_like(marked)
     off_the_map[-5:] = True
     yield "with no data.tif", np.ma.masked_array(marked.astype(np.uint8), off_the_map)
+    yield "ones on no data.tif", np.ma.masked_equal(np.where(marked, 1, 255).astype(np.uint8), 255)
+    yield "marks are no data.tif", np.ma.masked_equal(marked * np.uint8(255), 255)
     yield "zero is no data.tif", np.ma.masked_equal(marked.astype(np.uint8), 0)
 
 
@@ -96,12 +98,38 @@ def test_stray_transparent_pixels_change_nothing(hidden):
 def test_a_second_label_is_named_with_the_amount(label, place):
     labels = DISC * np.uint8(255)
     labels[place] = label
+    if label > 127 and isinstance(place[0], int):  # like a soft stroke, and marked like one
+        assert_array_equal(as_mask(labels), labels > 0)
+        return
     count = np.count_nonzero(labels > 127.5)
     with pytest.warns(il.InputWarning, match=rf"several labels \(3 values.* {count} pixels"):
         assert_array_equal(as_mask(labels), labels > 127.5)
 
 
+def test_colours_of_one_brightness_are_named():
+    with pytest.warns(il.InputWarning, match="several colours"):
+        as_mask(np.where(DISC[..., None], np.uint8([255, 0, 0]), np.uint8([0, 0, 255])))
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 5])
+def test_flags_for_each_band_leave_no_missing_value_behind(photo, holes, count):
+    bands = np.dstack([photo] * count).astype(np.int16)
+    bands[holes, 0] = -9999
+    assert il.inpaint(bands, holes=bands == -9999).min() >= 0
+    bands[np.roll(holes, 3, axis=0), -1] = -9999
+    planes = np.moveaxis(bands, 2, 0)
+    for image, options in [
+        (bands, {"holes": bands == -9999}),
+        (bands, {"known": bands != -9999}),
+        (planes, {"known": (planes != -9999) * np.uint8(255), "channel_axis": 0}),
+    ]:
+        with pytest.warns(il.InputWarning, match="differs between its bands"):
+            assert il.inpaint(image, **options).min() >= 0
+
+
 def test_small_labels_are_all_marked():
+    with pytest.warns(il.InputWarning, match="several labels"):
+        assert as_mask(np.ma.masked_equal([[0, 1, 2]], 0)).tolist() == [[False, True, True]]
     with pytest.warns(il.InputWarning, match="several labels"):
         assert as_mask([[0, 1, 2, 3]]).tolist() == [[False, True, True, True]]
 

@@ -156,6 +156,15 @@ def test_a_map_keeps_its_position_and_its_bands(command, colour_photo, options):
     assert "map position" in line and ".tif keeps more" in line
 
 
+def test_a_tiffs_other_tags_are_kept_or_named(command, photo):
+    tags = [(269, "s", 0, "a page"), (34682, "s", 0, "[Beam]")]
+    options = {"resolution": (2.5, 5), "resolutionunit": "none", "metadata": {"gain": 2}}
+    tifffile.imwrite("in.tif", photo, extratags=tags, **options)
+    (line,) = command("inpaint in.tif --holes holes.png -o out.tif")
+    assert "FEI" in line and "description" in line and "without a unit" in line
+    assert tags_of("out.tif")[269] == "a page"
+
+
 def test_the_position_of_a_jpeg_2000_goes_into_a_tiff(command, photo):
     tifffile.imwrite("pixel.tif", np.uint8([[0]]), extratags=MAP_TAGS)
     body = bytes.fromhex("b14bf8bd083d4b43a5ae8cd7d5a6ce03") + Path("pixel.tif").read_bytes()

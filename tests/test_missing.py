@@ -192,6 +192,38 @@ def test_masked_values_survive_a_tiff(tmp_path, colour_photo, holes, dtype):
     assert_array_equal(back.compressed(), image.compressed(), strict=True)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+@pytest.mark.parametrize("dtype", ["u1", "f4"])
+def test_missing_pixels_survive_a_tiff_in_every_band(tmp_path, rng, holes, dtype, count):
+    image = rng.integers(0, 256, (*holes.shape, count)).astype(dtype)  # no 8-bit value is free
+    missing = np.dstack([holes] * count)
+    il.write_image(tmp_path / "a.tif", np.ma.masked_array(image, missing))
+    assert_array_equal(il.read_image(tmp_path / "a.tif").mask, missing.squeeze())
+
+
+def test_a_list_of_masked_bands_keeps_its_masks(photo, holes):
+    bands = [masked(photo.astype(np.int16), holes)] * 2
+    assert_array_equal(il.inpaint(bands, channel_axis=0)[1], il.inpaint(photo, holes=holes))
+    with pytest.raises(il.InputError, match="whole picture"):
+        il.optimize_mask(bands, channel_axis=0)
+
+
+def test_gdals_other_ways_to_mark_missing_pixels(tmp_path, colour_photo, holes):
+    tifffile.imwrite(tmp_path / "a.tif", colour_photo)
+    tifffile.imwrite(tmp_path / "a.tif.msk", ~holes * np.uint8(255))
+    notes = '<GDALMetadata><Item name="NODATA_VALUES">1 2 3</Item></GDALMetadata>'
+    painted = np.where(holes[..., None], np.uint8([1, 2, 3]), colour_photo)
+    painted[0, 0] = 1, 2, 4
+    tifffile.imwrite(tmp_path / "b.tif", painted, extratags=[(42112, "s", 0, notes)])
+    for name in ("a.tif", "b.tif"):
+        assert_array_equal(il.read_image(tmp_path / name).mask, np.dstack([holes] * 3))
+
+    tiles = iter([np.ones((16, 16), "f4"), None])  # the second is left out of the file
+    layout = {"shape": (16, 32), "dtype": "f4", "tile": (16, 16)}
+    write_map(tmp_path / "c.tif", tiles, "-3.4028234663852886e+38", **layout)
+    assert il.read_image(tmp_path / "c.tif").mask.sum(axis=0).tolist() == [0] * 16 + [16] * 16
+
+
 def test_other_formats_get_nan_or_a_warning(tmp_path, photo, holes):
     il.write_image(tmp_path / "a.npy", np.ma.masked_array(photo / 255, holes))
     assert_array_equal(np.isnan(np.load(tmp_path / "a.npy")), holes)
@@ -249,7 +281,16 @@ def test_a_fourth_band_is_alpha_only_where_something_says_so(command, holes):
         assert_array_equal(np.load("out.npy"), il.inpaint(image, holes=holes, alpha=alpha), source)
 
 
-def test_a_codec_drops_no_band_that_is_not_alpha(command, colour_photo):
+def test_a_codec_drops_no_band_in_silence(command, colour_photo):
     saturated = np.dstack([colour_photo, np.full(colour_photo.shape[:2], np.uint8(255))])
     il.write_image("infrared.tif", saturated, alpha=False)
-    assert "not 4" in command("encode infrared.tif --ratio 20 -o a.ilit", status=2)[0]
+    line = "encode infrared.tif --ratio 20 --codec rjip --effort 1 -o a.ilit"
+    assert "not alpha" in command(line)[0]
+    il.write_image("infrared.tif", saturated - 1, alpha=False)
+    assert "further band" in command(line, status=2)[0]
+
+
+def test_an_erased_picture_can_become_a_format_without_alpha(command, colour_photo, holes):
+    il.write_image("cut.png", np.dstack([colour_photo, ~holes * np.uint8(255)]))
+    assert not command("inpaint cut.png --holes cut.png -o out.bmp")
+    assert_array_equal(il.read_image("out.bmp"), il.inpaint(colour_photo, holes=holes))

@@ -25,7 +25,7 @@ from .errors import InputError
 # %% auto #0
 __all__ = ['has_transparency', 'as_mask', 'marked_as_known', 'require_known', 'known_pixels', 'known_values']
 
-# %% ../../nbs/library/core/masks.ipynb #a5e71366
+# %% ../../nbs/library/core/masks.ipynb #e71b1ab2
 # Of white. Tones that are closer count as one tone with noise; a judgement, not a measurement.
 _LEAST_CONTRAST = 1 / 8
 
@@ -84,7 +84,31 @@ def _cut(plane: Array) -> _Reading:
         return _Reading(marked, f"{_labels(plane)}; {rule}")
     return _Reading(marked)
 
-# %% ../../nbs/library/core/masks.ipynb #da021300
+
+def _read_colours(colours: Array) -> _Reading:
+    """The marks of an opaque (H, W, C) picture."""
+    plane = _tone_plane(colours)
+    marked, doubt = _cut(plane)
+    if colours.shape[2] > 1 and not doubt and not marked.all() and has_two_tones(plane):
+        spread = max(float(np.ptp(colours[..., c][~marked])) for c in range(colours.shape[2]))
+        if spread > white(colours) / 2:
+            doubt = "has several colours besides the marked one, which brightness cannot tell apart"
+    return _Reading(marked, doubt)
+
+# %% ../../nbs/library/core/masks.ipynb #64c672f1
+def _read_flags(flags: Array, role: str) -> _Reading:
+    """The marks of an (H, W, C) array of bool."""
+    varying = flags[..., flags.any(axis=(0, 1)) & ~flags.all(axis=(0, 1))]
+    if varying.size == 0:
+        return _read(flags.view(np.uint8), role)
+    in_any_band = np.asarray(varying.any(axis=2))
+    in_all_bands = np.asarray(varying.all(axis=2))
+    if np.array_equal(in_any_band, in_all_bands):
+        return _Reading(in_any_band)
+    doubt = "differs between its bands, but marks whole pixels; a masked array marks single values"
+    return _Reading(in_all_bands if role == "known" else in_any_band, doubt)
+
+# %% ../../nbs/library/core/masks.ipynb #423501d1
 # Fractions of the picture that are transparent; judgements.
 _STRAY = 0.01  # up to this it is an accident
 _LIKE_A_HOLE = 0.1  # up to this, in a layer that should mark holes, it may itself be the hole
@@ -141,27 +165,27 @@ def has_transparency(picture: Image) -> bool:
 def _read(picture: Image, role: str) -> _Reading:
     planes = channels(picture)
     if planes.dtype == bool:
-        planes = planes.view(np.uint8)
+        return _read_flags(planes, role)
     if has_transparency(planes):
         return _read_layer(planes[..., :-1], planes[..., -1], role)
     if planes.shape[2] not in (2, 4):
-        return _cut(_tone_plane(planes))
+        return _read_colours(planes)
 
-    reading = _cut(_tone_plane(planes[..., :-1]))
+    reading = _read_colours(planes[..., :-1])
     if planes[..., -1].any():
         return reading
     has_hidden_marks = reading.marked.any() and not reading.marked.all()
     doubt = "is transparent everywhere, which hides its tones" if has_hidden_marks else ""
     return _Reading(np.zeros_like(reading.marked), doubt)
 
-# %% ../../nbs/library/core/masks.ipynb #0ff1edff
+# %% ../../nbs/library/core/masks.ipynb #beb27f46
 def _without_missing(mask: ImageLike) -> ImageLike:
     if not np.ma.is_masked(mask):
         return mask
-    measured = mask.compressed()
-    if mask.dtype == bool or measured.size == 0 or measured.min() == measured.max():
-        return np.nan_to_num(mask.data)
-    return mask.filled(measured.min())
+    if mask.dtype == bool:  # from a comparison, which has decided for the missing values too
+        return mask.data
+    filled = mask.filled(0)
+    return filled if filled.any() else mask.mask & (mask.data != 0)
 
 
 def as_mask(mask: ImageLike, what: str = "mask") -> Mask:
@@ -177,13 +201,17 @@ def as_mask(mask: ImageLike, what: str = "mask") -> Mask:
         warn(f"{name} {doubt}. {amount}; to be sure, give a mask in black and white")
     return marked
 
-# %% ../../nbs/library/core/masks.ipynb #3ced9f29
+# %% ../../nbs/library/core/masks.ipynb #241e3fc4
 def _like_the_image(mask: ImageLike, image: Image, channel_axis: int | None) -> ImageLike:
     """A mask with channels may have them where the caller's image has, or last."""
     if channel_axis is None or getattr(mask, "ndim", None) != 3:
         return mask
     moved = channels_last(mask, channel_axis)
-    return moved if moved.shape[:2] == image.shape[:2] else mask
+    if moved is mask or moved.shape[:2] != image.shape[:2]:
+        return mask
+    if isinstance(moved, np.ndarray) and has_two_tones(moved) and moved.min() < moved.max():
+        return upper_half(moved)  # flags for each band, as rasterio's 0 and 255 are
+    return moved
 
 
 def marked_as_known(

@@ -19,7 +19,7 @@ from ._pillow import TRANSPOSED, upright
 
 # %% auto #0
 __all__ = ['CENTIMETRES_PER_INCH', 'TiffTag', 'Metadata', 'Picture', 'frames_lost', 'to_16_bits', 'checked_resolution',
-           'turned_upright', 'after_turning']
+           'xmp_orientation', 'turned_upright', 'after_turning']
 
 # %% ../../nbs/library/core/metadata.ipynb #92a4467a
 class TiffTag(NamedTuple):
@@ -88,12 +88,12 @@ def to_16_bits(samples: Image, bits: int) -> Image:
     """Samples of 10 or 12 bits, say, stretched so that white stays white."""
     return cast(samples * (65535 / (2**bits - 1)), np.uint16)
 
-# %% ../../nbs/library/core/metadata.ipynb #178e7669
+# %% ../../nbs/library/core/metadata.ipynb #2e79837f
 _RESOLUTION_TAGS = (Base.XResolution, Base.YResolution, Base.ResolutionUnit)
 _NO_UNIT, _CENTIMETRES = 1, 3  # values of the last of those; the default is inches
 CENTIMETRES_PER_INCH = 2.54
 _FINEST = 4e6  # pixels per inch; more does not fit the fields of the formats
-_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:\s*=\s*["']|>))[2-8]""")
+_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:\s*=\s*["']|>))([2-8])""")
 
 
 def checked_resolution(across: Any, down: Any, unit: object = None) -> tuple[float, ...]:
@@ -106,6 +106,12 @@ def checked_resolution(across: Any, down: Any, unit: object = None) -> tuple[flo
     except (TypeError, ValueError, ZeroDivisionError):
         return ()
     return resolution if all(0 < each < _FINEST for each in resolution) else ()
+
+
+def xmp_orientation(xmp: bytes) -> int | None:
+    """The rotation that XMP asks for, if any."""
+    found = _XMP_ORIENTATION.search(xmp)
+    return int(found[2]) if found else None
 
 
 def turned_upright(picture: Picture, orientation: object) -> Picture:

@@ -27,14 +27,17 @@ from ._exif import exif_bytes, exif_tags
 from ._metadata import Metadata, TiffTag, checked_resolution
 
 # %% auto #0
-__all__ = ['open_tiff', 'tiff_metadata', 'extra_tags', 'append_exif']
+__all__ = ['open_tiff', 'no_data_colour', 'tiff_metadata', 'extra_tags', 'append_exif']
 
-# %% ../../nbs/library/core/tiff_tags.ipynb #2ead569c
+# %% ../../nbs/library/core/tiff_tags.ipynb #b4b9ae6d
 # Fixed by TIFF, GeoTIFF and GDAL.
 _MAP_TAGS = (33550, 33922, 34264, 34735, 34736, 34737, 50844)  # scale, ties, matrix, keys, RPC
 _BAND_NOTES = 42112
 _NO_DATA = 42113
 _TEXT_TAGS = (  # of EXIF, which a TIFF keeps among its own
+    Base.DocumentName,
+    Base.PageName,
+    Base.HostComputer,
     Base.ImageDescription,
     Base.Make,
     Base.Model,
@@ -42,10 +45,20 @@ _TEXT_TAGS = (  # of EXIF, which a TIFF keeps among its own
     Base.DateTime,
     Base.Artist,
     Base.Copyright,
+    *range(Base.XPTitle, Base.XPSubject + 1),  # as Windows writes them, in UTF-16
 )
 # A tag that points to a further directory, and a neighbour in the order of tags that nobody uses.
 _STAND_INS: dict[int, int] = {IFD.Exif: IFD.Exif - 1, IFD.GPSInfo: IFD.GPSInfo + 1}
-_UNKEPT_TAGS = {33723: "IPTC notes", 34377: "Photoshop notes"}
+_IMAGEJ_TAGS = (50838, 50839)
+_LERC_SETTINGS = 50674
+_LAST_OF_TIFF_6 = 532  # up to here, tags that are no text describe how the pixels are stored
+_VOLUME_TAGS = (32997, 32998)
+_READ_TAGS = {
+    *(*_MAP_TAGS, _BAND_NOTES, _NO_DATA, *_TEXT_TAGS, *_STAND_INS),
+    *(Base.InterColorProfile, Base.XMLPacket, *_IMAGEJ_TAGS, _LERC_SETTINGS, *_VOLUME_TAGS),
+}
+_LAYOUT_ONLY = re.compile(r'\{"shape": \[[\d, ]*\](, "axes": "\w*")?\}|shape=\([\d, ]*\)')
+_NO_DATA_COLOUR = re.compile(rb'<Item name="NODATA_VALUES">([^<]*)<')
 
 
 @contextmanager
@@ -87,7 +100,7 @@ def _resolution(page: Any) -> tuple[float, ...]:
     try:
         across = Fraction(*page.tags.valueof(Base.XResolution))
         down = Fraction(*page.tags.valueof(Base.YResolution))
-    except (TypeError, ZeroDivisionError):
+    except (TypeError, ValueError, ZeroDivisionError):
         return ()
     return checked_resolution(across, down, page.tags.valueof(Base.ResolutionUnit))
 
@@ -112,14 +125,35 @@ def _exif(file: BinaryIO, page: Any) -> bytes | None:
     return exif_bytes(tags)
 
 
+def no_data_colour(page: Any) -> list[float]:
+    """GDAL's other way to mark missing pixels: a value for each band, which must all match."""
+    found = _NO_DATA_COLOUR.search(_stored_bytes(page, _BAND_NOTES))
+    try:
+        return [float(value) for value in found[1].split()] if found else []
+    except ValueError:
+        return []
+
+
+def _unkept(page: Any) -> list[str]:
+    """The names of what a page holds and we do not read."""
+    others = [tag for tag in page.tags if tag.code > _LAST_OF_TIFF_6 and tag.code not in _READ_TAGS]
+    unkept = [f"the tag {tag.name}" for tag in others]
+    if page.is_imagej or page.is_ome:
+        unkept.append("ImageJ or OME description")
+    elif page.is_shaped and not _LAYOUT_ONLY.fullmatch(page.shaped_description):
+        unkept.append("tifffile's description")
+    densities = {page.tags.valueof(code, (1, 1)) for code in (Base.XResolution, Base.YResolution)}
+    if not _resolution(page) and not densities <= {(0, 1), (1, 1), (72, 1)}:  # mere defaults
+        unkept.append("resolution without a unit")
+    return unkept
+
+
 def tiff_metadata(file: BinaryIO, page: Any) -> Metadata:
     """What the tags of a page say, apart from the meaning of its bands."""
     exif = _exif(file, page)
-    unkept = [name for code, name in _UNKEPT_TAGS.items() if code in page.tags]
+    unkept = _unkept(page)
     if exif is None:
         unkept.append("damaged EXIF")
-    if page.is_imagej or page.is_ome:
-        unkept.append("ImageJ or OME description")
     return Metadata(
         profile=_stored_bytes(page, Base.InterColorProfile),
         resolution=_resolution(page),
@@ -131,7 +165,7 @@ def tiff_metadata(file: BinaryIO, page: Any) -> Metadata:
         unkept=tuple(unkept),
     )
 
-# %% ../../nbs/library/core/tiff_tags.ipynb #b1684d78
+# %% ../../nbs/library/core/tiff_tags.ipynb #790066c2
 _STATISTICS = re.compile(rb'\s*<Item name="STATISTICS_[^>]*>[^<]*</Item>')
 
 
@@ -154,7 +188,10 @@ def extra_tags(metadata: Metadata) -> list[TiffTag]:
         tags.append(TiffTag(Base.XMLPacket, "B", len(metadata.xmp), metadata.xmp))
 
     exif = exif_tags(metadata.exif) or {}
-    tags += [_text_tag(code, exif[code].value) for code in _TEXT_TAGS if code in exif]
+    for code in _TEXT_TAGS:
+        if code in exif:
+            text = exif[code].value
+            tags.append(TiffTag(code, ASCII if exif[code].type == ASCII else "B", len(text), text))
     tags += [TiffTag(other, LONG, 1, 0) for code, other in _STAND_INS.items() if code in exif]
     return tags
 

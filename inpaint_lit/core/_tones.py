@@ -14,13 +14,15 @@ from ._arrays import Array, Mask
 # %% auto #0
 __all__ = ['over_neighbours', 'has_two_tones', 'is_photograph', 'upper_half', 'has_labels']
 
-# %% ../../nbs/library/core/tones.ipynb #6e53fd15
+# %% ../../nbs/library/core/tones.ipynb #23c73ae9
 # As fractions of the distance between the darkest and the brightest value:
 _NOISE = 0.15  # a value that is closer than this to either belongs to it
 _GENTLE = 0.1  # 3×3 pixels that differ by less are not at an edge
 
 _HILLS_OF_A_PHOTOGRAPH = 0.004  # the least fraction of its pixels
 _FEW_TONES = 16  # noise and soft edges make more, as a rule
+_SOFT_EDGE = 3  # pixels; a wider one has many tones
+_JITTER = 3  # grey levels
 _JPEG_BLOCK = 8  # pixels a side; the noise of an edge stays in its block
 
 
@@ -74,13 +76,11 @@ def upper_half(plane: Array) -> Mask:
     return plane > float(plane.min()) / 2 + float(plane.max()) / 2
 
 
-def _has_faint_label(plane: Array) -> bool:
-    """Whether the background has several tones even where no noise of the marks can reach."""
-    near_marks = upper_half(plane)
-    for _ in range(_JPEG_BLOCK):
-        near_marks = over_neighbours(near_marks, np.maximum)
-    background = plane[~near_marks]
-    return bool(background.size and background.min() < background.max())
+def _away_from_marks(plane: Array, distance: int) -> Mask:
+    near = upper_half(plane)
+    for _ in range(distance):
+        near = over_neighbours(near, np.maximum)
+    return ~near
 
 
 def has_labels(plane: Array) -> bool:
@@ -92,11 +92,12 @@ def has_labels(plane: Array) -> bool:
         return True
 
     # A thin stroke has no level ground, and the label 1 is as close to 0 as noise is.
-    tone_count = len(np.unique(plane))
-    if tone_count > _FEW_TONES:
+    tones = np.unique(plane)
+    if len(tones) > _FEW_TONES:
         return False
-    if tone_count == len(np.unique(plane[is_level])):
+    if (between & _away_from_marks(plane, _SOFT_EDGE)).any():
         return True
-    is_top = plane == highest  # on a slope, a brighter pixel would be next to it
-    has_stroke = any(is_top[plane == tone].mean() > 0.5 for tone in np.unique(plane[between]))
-    return has_stroke or _has_faint_label(plane)
+    if float(tones[-1]) - float(tones[-2]) <= _JITTER:  # the marks are noisy, so the ground is too
+        return False
+    ground = plane[_away_from_marks(plane, _JPEG_BLOCK)]
+    return len(np.unique(ground)) > 1 or len(np.unique(plane[is_level])) == len(tones)

@@ -116,7 +116,7 @@ def _avif_bytes(pixels: Image, _: Metadata) -> bytes:
     deep = _in_12_bits(pixels)
     return bytes(imagecodecs.avif_encode(deep, _AVIF_LOSSLESS, bitspersample=_AVIF_BITS))
 
-# %% ../../nbs/library/core/writers.ipynb #1162d234
+# %% ../../nbs/library/core/writers.ipynb #24053526
 class Format(NamedTuple):
     """What a format can hold."""
 
@@ -160,7 +160,8 @@ def checked_format(extension: str, image: Image) -> Format:
     count = channels(image).shape[2]
     if count not in file_format.channel_counts:
         hint = layout_hint(image.shape)
-        raise InputError(f"{extension} cannot hold {count} channels; {REMEDY}{hint}")
+        remedy = "write .png, .tif or .npy" if count <= 4 else REMEDY
+        raise InputError(f"{extension} cannot hold {count} channels; {remedy}{hint}")
     if image.dtype == np.uint16 and file_format.bits == 8:
         raise InputError(f"{extension} cannot hold 16 bits; write .png, .tif or .npy")
     return file_format
@@ -174,7 +175,7 @@ def fitting_extension(image: Image, metadata: Metadata) -> str:
     fits = image.dtype in (bool, np.uint8, np.uint16) and not has_other_bands and not is_map
     return ".png" if fits else ".tif"
 
-# %% ../../nbs/library/core/writers.ipynb #e68e6d3e
+# %% ../../nbs/library/core/writers.ipynb #1ebcc30d
 _LONGEST_JPEG_NOTE = 65000  # bytes; a segment holds a little more, with its label
 _PROFILE_SPACE = slice(16, 20)  # where an ICC profile names its colour space
 
@@ -195,10 +196,12 @@ def _without_mask(image: Image, extension: str) -> tuple[Image, list[str]]:
     """A plain array, for a format that has no no-data value."""
     if not isinstance(image, np.ma.MaskedArray):
         return image, []
-    if image.dtype.kind == "f":
+    is_float = image.dtype.kind == "f"
+    if is_float and extension == ".npy":
         return image.filled(np.nan), []
     count = np.count_nonzero(image.mask)
-    return image.data, [f"{count} missing values are written as if they were data"]
+    plain = image.filled(0) if is_float else image.data  # a float's rubbish would set the scale
+    return plain, [f"{count} missing values are written as if they were data"]
 
 
 def _stored_values(

@@ -104,7 +104,7 @@ def read_mask(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Mask:
     picture = read_image(path, max_pixels=max_pixels)
     return as_mask(picture, f"the mask {path}")
 
-# %% ../../nbs/library/core/files.ipynb #2d34dff6
+# %% ../../nbs/library/core/files.ipynb #d51ad378
 def write_image(
     path: PathLike, image: ImageLike, *, channel_axis: int | None = None, alpha: bool | None = None
 ) -> None:
@@ -122,7 +122,7 @@ def write_image(
     image : (H, W) or (H, W, C) array, or PIL image
         Of any real dtype. A bool mask is written with True as white. JPEG, BMP and WebP hold
         8 bits only, and AVIF 12. TIFF and `.npy` hold any number of channels, and the others at
-        most four. The masked values of a masked array become a TIFF's no-data value, or NaN.
+        most four. A TIFF marks the masked values of a masked array as missing.
     channel_axis : int or None
         The axis of the channels, such as 0 for (C, H, W). None takes the last.
     alpha : bool or None
