@@ -68,7 +68,9 @@ def _random(chain: Record) -> float:
     return float((upper_bits + 0.5) / 2**32)
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #d98114b3
-_DIRECTIONS = np.array([(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)])
+_DIRECTIONS = np.array(
+    [(-1, -1), (-1, 0), (-1, 1), (0, -1), (0, 1), (1, -1), (1, 0), (1, 1)], np.int64
+)
 # Both were chosen by trial.
 _DOUBLE_SHIFT_CHANCE = 0.2  # that a shift goes two sites far
 _LEAP_REACH = 0.6  # how far a leap may go towards the opposite side
@@ -160,7 +162,7 @@ def _propose_level(levels: Array, vertex: int, neighbour: int, chain: Record) ->
 # %% ../../nbs/7_mesh/04_annealing.ipynb #5e2d42ca
 _SHIFT, _LEAP, _INSERTION, _REMOVAL, _LEVEL = range(5)
 # Each kind is listed as often as it should come in 32 moves; chosen by trial.
-_KINDS = np.repeat([_SHIFT, _LEAP, _INSERTION, _REMOVAL, _LEVEL], [16, 4, 6, 4, 2])
+_KINDS = np.array([_SHIFT, _LEAP, _INSERTION, _REMOVAL, _LEVEL], np.int64).repeat([16, 4, 6, 4, 2])
 
 
 @inline_kernel

@@ -67,7 +67,8 @@ def _cost_table(objective: Objective) -> Record:
     cell_bits = objective.distance_bits * math.log2(objective.spacing**2)  # ℓ counts in cells
     table["base_bits"] = (objective.point_bits - cell_bits) / 2
     table["bits_per_doubling"] = objective.distance_bits / 2
-    table["side_bits"] = objective.jump_bits / 6 * np.log2(1 + np.arange(_MOST_LEVELS))
+    jumps = np.arange(_MOST_LEVELS, dtype=np.int64)
+    table["side_bits"] = objective.jump_bits / 6 * np.log2(1 + jumps)
     return table
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #0802803d

@@ -63,7 +63,7 @@ def _quantiser_bytes(plane: Array, wanted_step: float) -> bytes:
     sample = plane.ravel()[:: plane.size // _MEDIAN_SAMPLE + 1]
     median = float(np.median(sample))
     steps_down = math.ceil((median - darkest) / step - _UNCOVERED)
-    candidates = median - step * (steps_down + np.arange(_LOW_CANDIDATES))
+    candidates = median - step * (steps_down + np.arange(_LOW_CANDIDATES, dtype=np.int64))
     misses = np.abs(candidates - 2 * np.rint(candidates / 2))
     low = 2 * round(np.clip(candidates[misses.argmin()], _LEAST_LOW, _MOST_LOW) / 2)
 
@@ -114,7 +114,7 @@ def _border_points(height: int, width: int, gap: int) -> Array:
     """Points along the four sides, `gap` apart."""
     left_and_right = [(y, x) for y in range(0, height, gap) for x in (0, width)]
     top_and_bottom = [(y, x) for x in range(0, width, gap) for y in (0, height)]
-    return np.array(left_and_right + top_and_bottom)
+    return np.array(left_and_right + top_and_bottom, np.int64)
 
 
 def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
@@ -137,7 +137,7 @@ def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
 def _snap_to_grid(grid: Grid, points: Array, f: Array) -> StoredMesh:
     """A mesh with the sites nearest to `points`, and the picture's own values."""
     points = grid.points(grid.sites(points))
-    last_pixel = np.subtract(grid.shape, 1)
+    last_pixel = np.array(grid.shape, np.int64) - 1
     y, x = np.minimum(points, last_pixel).T
     values = f[:, y, x].T
     levels = np.rint((values - grid.lows) / grid.steps).clip(0, grid.counts - 1)

@@ -34,10 +34,10 @@ def block_starts(length: int, size: int, overlap: int) -> range:
 
 def partition_of_unity(length: int, size: int, overlap: int) -> Partition:
     """The starts of overlapping blocks along one axis, and a row of weights for each."""
-    starts = np.array(block_starts(length, size, overlap))
+    starts = np.array(block_starts(length, size, overlap), np.int64)
     weights = np.ones((len(starts), size), np.float32)
     if overlap > 0:
-        ramp = (np.arange(overlap) + 0.5) / overlap
+        ramp = (np.arange(overlap, dtype=np.int64) + 0.5) / overlap
         weights[1:, :overlap] = ramp  # every block but the first fades in
         weights[:-1, -overlap:] = 1 - ramp  # every block but the last fades out
     return Partition(starts, weights)

@@ -29,8 +29,9 @@ _TILE = 16  # pixels a side: 256 times fewer things to label, for boxes only a l
 def _damaged_tiles(known: Mask) -> Mask:
     """For each tile, whether it has an unknown pixel."""
     height, width = known.shape
-    whole_columns = np.array([known[y : y + _TILE].all(axis=0) for y in range(0, height, _TILE)])
-    whole_tiles: Mask = np.logical_and.reduceat(whole_columns, np.arange(0, width, _TILE), axis=1)
+    whole_columns = np.stack([known[y : y + _TILE].all(axis=0) for y in range(0, height, _TILE)])
+    lefts = np.arange(0, width, _TILE, dtype=np.int64)
+    whole_tiles: Mask = np.logical_and.reduceat(whole_columns, lefts, axis=1)
     return ~whole_tiles
 
 

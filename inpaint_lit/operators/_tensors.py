@@ -57,7 +57,7 @@ def blur(planes: Array, sigma: float) -> Array:
     reach = int(_GAUSSIAN_REACH * sigma + 0.5)
     if reach == 0:
         return planes
-    offsets = np.arange(-reach, reach + 1)
+    offsets = np.arange(-reach, reach + 1, dtype=np.int64)
     gaussian = np.exp(-0.5 * (offsets / sigma) ** 2)
     taps = (gaussian / gaussian.sum()).astype(np.float32)
     out = np.empty_like(planes)

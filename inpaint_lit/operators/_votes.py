@@ -30,7 +30,7 @@ class _Points(NamedTuple):
 
 def _number_points(mask: Mask) -> _Points:
     """The points of `mask`, in the form in which a box of them is quickly listed."""
-    before = np.concatenate([[0], np.cumsum(mask)])
+    before = np.concatenate([[0], np.cumsum(mask, dtype=np.int64)])
     return _Points(np.flatnonzero(mask), before, width=mask.shape[1])
 
 
@@ -81,7 +81,7 @@ def _gaussian_weights(offsets: Array, radius: int, width: int) -> Array:
     """The window g at each offset. Its standard deviation is half the radius."""
     # A table of all offsets from the patch's top left corner to its bottom right one.
     corner_to_centre = radius * width + radius
-    y, x = np.divmod(np.arange(2 * corner_to_centre + 1), width)
+    y, x = np.divmod(np.arange(2 * corner_to_centre + 1, dtype=np.int64), width)
     dy = y - radius
     dx = np.minimum(x - radius, radius)  # entries beside the patch are never read
     table: Array = np.exp(-2 * (dy**2 + dx**2) / radius**2).astype(np.float32)
@@ -286,7 +286,7 @@ class SparsePatches:
         height = len(self.known) + 2 * self.radius
         width = self.candidate_points.width
         strip_height = 2 * (self.reach + self.radius + 1)
-        first_positions = np.arange(0, height, strip_height) * width
+        first_positions = np.arange(0, height, strip_height, dtype=np.int64) * width
         starts = np.searchsorted(self.targets.centres, first_positions).tolist()
         return list(pairwise([*starts, len(self.targets.centres)]))
 

@@ -110,7 +110,7 @@ def _shells(known: Mask) -> list[Array]:
 
     deepest = distance_map.max()
     thickness = max(_THINNEST_SHELL, deepest / _MOST_SHELLS)
-    limits = np.arange(thickness, deepest, thickness)
+    limits = np.arange(thickness, deepest, thickness, dtype=float)
     cuts = np.searchsorted(distances[order], limits, side="right")
     return np.split(pixels, cuts)
 

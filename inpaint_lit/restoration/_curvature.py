@@ -146,7 +146,7 @@ def smooth_along_curves(
     pixels = np.ascontiguousarray(np.argwhere(~known))
     work = _WORK_PER_PIXEL * len(pixels)
     # Both ways along two directions. The axes and the diagonals take turns, to favour neither.
-    axes = np.array([0, 1, 2, 3]) * (math.pi / 2)
+    axes = np.array([0, 1, 2, 3], float) * (math.pi / 2)
     diagonals = np.array([0.5, 1.5, 2.5, 3.5]) * (math.pi / 2)
     for turn in progress(range(rounds), "smoothing"):
         roots = _root_tensors(structure_tensor(u, _SIGMA, rho), p_along, p_across)

@@ -143,7 +143,7 @@ def _structure(plane: Array, eta: float, mu: float, steps: int) -> Array:
 
 def structure_of_planes(planes: Array, eta: float, mu: float, steps: int) -> Array:
     """The structure of (C, H, W) planes in grey levels, with a thread for each channel."""
-    return np.array(run_all(_structure, [(plane, eta, mu, steps) for plane in planes]))
+    return np.stack(run_all(_structure, [(plane, eta, mu, steps) for plane in planes]))
 
 
 def decompose(

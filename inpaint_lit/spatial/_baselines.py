@@ -25,7 +25,7 @@ def random_mask(target: Target, count: int, rng: np.random.Generator) -> Mask:
 # %% ../../nbs/library/spatial/baselines.ipynb #e11d67dd
 def _evenly_spaced(count: int, length: int) -> Array:
     """The middles of `count` equal parts of `range(length)`."""
-    return (2 * np.arange(count) + 1) * length // (2 * count)
+    return (2 * np.arange(count, dtype=np.int64) + 1) * length // (2 * count)
 
 
 def grid_mask(target: Target, count: int, rng: np.random.Generator) -> Mask:
@@ -34,7 +34,7 @@ def grid_mask(target: Target, count: int, rng: np.random.Generator) -> Mask:
     rows = round(math.sqrt(count * height / width))  # the same spacing in both directions
     rows = max(rows, math.ceil(count / width))  # enough to hold all the pixels
     rows = min(rows, height, count)  # none twice, and none empty
-    row_lengths = np.diff(np.arange(rows + 1) * count // rows)
+    row_lengths = np.diff(np.arange(rows + 1, dtype=np.int64) * count // rows)
 
     known = np.zeros(target.shape, bool)
     for y, length in zip(_evenly_spaced(rows, height), row_lengths, strict=True):

@@ -29,7 +29,7 @@ def _survey_cells(
     """`cell_errors` for flat arrays."""
     sums = np.zeros(cell_count, np.float32)
     peaks = np.full(cell_count, -1, np.float32)  # below every squared error
-    worst = np.full(cell_count, _NO_PIXEL)
+    worst = np.full(cell_count, _NO_PIXEL, np.int64)
     for pixel, cell in enumerate(labels):
         sums[cell] += error[pixel]
         if error[pixel] > peaks[cell] and not known[pixel]:

@@ -172,7 +172,7 @@ _STEP_FALLOFF = 1.5  # a step's odds fall with this power of its squared length
 def _nearby_goals(pixels: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
     """A row of random goals for each pixel, each a small step away."""
     offsets = range(-_MAX_STEP, _MAX_STEP + 1)
-    steps = np.array([(dy, dx) for dy in offsets for dx in offsets if (dy, dx) != (0, 0)])
+    steps = np.array([(dy, dx) for dy in offsets for dx in offsets if (dy, dx) != (0, 0)], np.int64)
     dy, dx = steps.T
     odds = 1 / (dy**2 + dx**2) ** _STEP_FALLOFF
     drawn = rng.choice(len(steps), (len(pixels), _STEPS_PER_PIXEL), p=odds / odds.sum())

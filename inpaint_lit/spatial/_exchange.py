@@ -117,7 +117,7 @@ def _draw_swaps(
     sources = rng.choice(np.flatnonzero(known), count, replace=False)
     drawn = rng.choice(np.flatnonzero(~known), (count, candidates))
     worst = error.flat[drawn].argmax(axis=1)
-    goals = drawn[np.arange(count), worst]
+    goals = drawn[np.arange(count, dtype=np.int64), worst]
     return [_Swap(int(source), int(goal)) for source, goal in zip(sources, goals, strict=True)]
 
 

@@ -42,8 +42,8 @@ def largest(scores: Array, count: int) -> Array:
 def schedule(count: int, rounds: int, growth: float = 1) -> list[int]:
     """The size of the mask after each round, if each adds `growth` times as many as the last."""
     rounds = min(rounds, count)
-    exponents = np.arange(rounds) * math.log(growth)
+    exponents = np.arange(rounds, dtype=np.int64) * math.log(growth)
     batches = np.exp(exponents - exponents.max())  # the largest is 1, so that none overflows
-    totals = np.cumsum(batches)
+    totals = np.cumsum(batches, dtype=float)
     sizes = {max(round(count * total / totals[-1]), 1) for total in totals}
     return sorted(sizes)

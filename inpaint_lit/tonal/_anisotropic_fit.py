@@ -355,8 +355,8 @@ class AnisotropicFit:
     def after_trials(self, values: Array, step: float, sweeps: int, slack: float) -> Array:
         """New free values, after trials that move them by `step` and do not count bits."""
         values = values.copy()
-        levels = np.full(values.shape, _FREE_LEVELS // 2)
+        levels = np.full(values.shape, _FREE_LEVELS // 2, np.int64)
         quantiser = Quantiser(low=0.0, step=step, count=_FREE_LEVELS)
-        unused_table = cost_table_for(np.zeros((1, 2), int))  # with λ = 0 it is never read
+        unused_table = cost_table_for(np.zeros((1, 2), np.int64))  # with λ = 0 it is never read
         self.trials(values, levels, quantiser, unused_table, 0.0, sweeps, slack)
         return values

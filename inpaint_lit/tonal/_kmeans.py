@@ -59,7 +59,7 @@ def first_centres(points: Array, count: int, rng: np.random.Generator) -> Array:
         centres.append(chosen)
         _, distances = nearest_centres(points, chosen[None])
         weights = np.minimum(weights, distances)
-    return np.array(centres)
+    return np.stack(centres)
 
 
 def _cluster_means(points: Array, labels: Array, centres: Array) -> Array:

@@ -69,7 +69,7 @@ def voronoi_average(known: Mask) -> Average:
     """The mean over each known pixel's Voronoi cell, weighted by 1 / log(2 + distance)."""
     labels = voronoi_cells(known)
     points = np.ascontiguousarray(np.argwhere(known))
-    distances = np.sqrt(np.arange(TABLE_RADIUS**2))
+    distances = np.sqrt(np.arange(TABLE_RADIUS**2, dtype=np.int64))
     weights = 1 / np.log(2 + distances)
     return lambda error: _cell_means(error, labels, points, weights)
 
@@ -203,7 +203,7 @@ def _blocks(known: Mask, size: int, overlap: int) -> list[_Block]:
     height, width = known.shape
     tops, row_weights = partition_of_unity(height, size, overlap)
     lefts, column_weights = partition_of_unity(width, size, overlap)
-    index_map = np.cumsum(known).reshape(known.shape) - 1
+    index_map = np.cumsum(known, dtype=np.int64).reshape(known.shape) - 1
     blocks = []
     for i, top in enumerate(tops):
         for j, left in enumerate(lefts):

@@ -33,11 +33,11 @@ def axis_filter(centres: Array, pixels: int, sigma: float, reach: float) -> Filt
     points = len(centres)
     within_reach = math.ceil(2 * reach * points / pixels) + 1  # the most for any one pixel
     span = min(within_reach, points)
-    positions = np.arange(pixels)
+    positions = np.arange(pixels, dtype=np.int64)
     first = np.searchsorted(centres, positions - reach)
     first = np.minimum(first, points - span)  # a band must end at the last point
 
-    band = first[:, None] + np.arange(span)
+    band = first[:, None] + np.arange(span, dtype=np.int64)
     offsets = centres[band] - positions[:, None]
     bumps = np.exp(-0.5 * (offsets / sigma) ** 2)
     bumps[abs(offsets) > reach] = 0
@@ -85,7 +85,7 @@ def expand(down: Filter, across: Filter, values: Array) -> Array:
         planes.append(_to_pixels(down, full_rows))
     if len(planes) == 1:
         return planes[0][None]  # spares a copy
-    return np.array(planes)
+    return np.stack(planes)
 
 # %% ../../nbs/library/tonal/separable.ipynb #b77c5c90
 class _NormalEquations(NamedTuple):

@@ -43,7 +43,7 @@ _MOST_FRAMES = 10  # each has to be computed whenever the notebook is tested
 
 def _spread(last: int, count: int, start: int) -> list[int]:
     """At most `count` evenly spaced indices from 0 to `last`, with `start` among them."""
-    indices = np.linspace(0, last, count).round().astype(int)
+    indices = np.linspace(0, last, count).round().astype(np.int64)
     if start not in indices:
         inner = indices[1:-1]  # a view, so that both ends stay
         nearest = np.abs(inner - start).argmin()

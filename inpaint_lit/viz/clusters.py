@@ -149,7 +149,7 @@ def escapes(offers: Mapping[str, Array], label: int) -> Drawing:
             escape = len(weights) - 1
             coded = label if weights[label] > 0 else escape
             total = weights.sum()
-            ends = np.append(0, weights.cumsum()) / total
+            ends = np.append(0, weights.cumsum(dtype=float)) / total
             for symbol in np.flatnonzero(weights):
                 left, right = ends[symbol : symbol + 2]
                 colour = SKY if symbol == coded else "w"

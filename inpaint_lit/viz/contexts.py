@@ -25,7 +25,7 @@ def template(
 
     Neighbour i is tinted if bit i of `context` is set. It shows `entries[i]`, if those are given.
     """
-    places = np.array([(0, 0), *offsets])
+    places = np.array([(0, 0), *offsets], np.int64)
     places -= places.min(axis=0)
     shape = places.max(axis=0) + 1
     texts = np.full(shape, "", object)
@@ -49,7 +49,7 @@ def bars(series: Mapping[str, ArrayLike], names: Sequence[object], *, x: str, y:
     """A panel with a group of bars for each of `names`, and in it one bar from each series."""
 
     def draw(axes: Axes) -> None:
-        centres = np.arange(len(names))
+        centres = np.arange(len(names), dtype=np.int64)
         width = _GROUP_WIDTH / len(series)
         for index, (label, heights) in enumerate(series.items()):
             shift = (index + 0.5) * width - _GROUP_WIDTH / 2

@@ -85,7 +85,7 @@ def _window(shape: tuple[int, ...], zoom: int, down: float, across: float) -> tu
 
 def _error_panel(f: Image, u: Image) -> Any:
     """The error of each pixel's worst channel."""
-    return heat(np.abs(u - f.astype(int)).max(axis=2), _BRIGHTEST_ERROR)
+    return heat(np.abs(u - f.astype(np.int64)).max(axis=2), _BRIGHTEST_ERROR)
 
 # %% ../../nbs/library/viz/explorer.ipynb #94e10a66
 def pipeline_explorer(start: str = "astronaut", *, side: int = 256) -> Any:

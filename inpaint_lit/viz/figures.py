@@ -103,7 +103,7 @@ def _dot_owners(known: Mask, dot_side: int) -> Array:
     """For each pixel, the flat index of a known pixel whose square dot covers it, or −1."""
     from scipy.ndimage import maximum_filter
 
-    index = np.arange(known.size).reshape(known.shape)
+    index = np.arange(known.size, dtype=np.int64).reshape(known.shape)
     own = np.where(known, index, -1)
     nearby = maximum_filter(own, dot_side)
     return np.where(known, own, nearby)  # no dot hides another known pixel
@@ -171,8 +171,8 @@ def blocks(image: Image, boxes: Array) -> Drawing:
         _draw_paled(axes, image)
         top, left, bottom, right = boxes[:, :4].T
         # Each column is one outline, clockwise from the top left corner and back to it.
-        y = np.array([top, top, bottom, bottom, top])
-        x = np.array([left, right, right, left, left])
+        y = np.stack([top, top, bottom, bottom, top])
+        x = np.stack([left, right, right, left, left])
         axes.plot(x, y, color=BLUE, linewidth=0.4, scalex=False, scaley=False)
 
     return draw
@@ -184,7 +184,7 @@ def strokes(image: Image, dy: Array, dx: Array, strength: Array, step: int = 6) 
     def draw(axes: Axes) -> None:
         _draw_paled(axes, image)
         centres = slice(step // 2, None, step)
-        y, x = np.indices(dy.shape)[:, centres, centres].reshape(2, -1)
+        y, x = np.indices(dy.shape, np.int64)[:, centres, centres].reshape(2, -1)
         relative_strength = np.minimum(strength[y, x] / strength.mean(), 1)
         length = step * np.sqrt(relative_strength)
         ends = np.outer([-0.5, 0.5], length)  # each column is one stroke

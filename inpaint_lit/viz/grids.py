@@ -42,12 +42,12 @@ def numbers(
     def draw(axes: Axes) -> None:
         ground = np.ones((height, width, 3))
         for colour, (name, mask) in zip(COLOURS, (marks or {}).items(), strict=False):
-            tint = 1 - _TINT * (1 - np.array(to_rgb(colour)))
+            tint = 1 - _TINT * (1 - np.array(to_rgb(colour), float))
             ground[np.atleast_2d(np.asarray(mask, bool))] = tint
             axes.fill([], [], facecolor=tint, edgecolor=GREY, label=name)
         axes.imshow(ground)
-        axes.hlines(np.arange(1, height) - 0.5, -0.5, width - 0.5, GREY, linewidth=0.6)
-        axes.vlines(np.arange(1, width) - 0.5, -0.5, height - 0.5, GREY, linewidth=0.6)
+        axes.hlines(np.arange(0.5, height - 1), -0.5, width - 0.5, GREY, linewidth=0.6)
+        axes.vlines(np.arange(0.5, width - 1), -0.5, height - 0.5, GREY, linewidth=0.6)
         for (y, x), entry in np.ndenumerate(table):
             axes.text(x, y, _as_text(entry, form), ha="center", va="center", size=9)
         axes.set(xticks=[], yticks=[])

@@ -77,8 +77,8 @@ def points_on(
     def draw(axes: Axes) -> None:
         axes.imshow(pixels, cmap=colormaps["gray"].with_extremes(bad=_BLANK), vmin=0, vmax=255)
         axes.autoscale(False)
-        axes.hlines(np.arange(1, height) - 0.5, -0.5, width - 0.5, GREY, linewidth=0.4)
-        axes.vlines(np.arange(1, width) - 0.5, -0.5, height - 0.5, GREY, linewidth=0.4)
+        axes.hlines(np.arange(0.5, height - 1), -0.5, width - 0.5, GREY, linewidth=0.4)
+        axes.vlines(np.arange(0.5, width - 1), -0.5, height - 0.5, GREY, linewidth=0.4)
         for (name, points), colour, marker in zip(groups.items(), cycle(COLOURS), cycle(MARKERS)):
             ys, xs = np.reshape(points, (-1, 2)).T
             axes.scatter(xs, ys, 60, colour, marker=marker, edgecolors="w", label=name, zorder=3)

@@ -44,7 +44,7 @@ def profiles(
         for name, (start, values) in pieces.items():
             colour, marker = next(styles)
             heights = np.asarray(values)
-            x = start + np.arange(len(heights))
+            x = start + np.arange(len(heights), dtype=np.int64)
             axes.plot(x, heights, color=colour, marker=marker, markersize=4, label=name)
         axes.xaxis.set_major_locator(MaxNLocator(nbins=12, integer=True))
         axes.set(xlabel="pixel", ylabel=y)
