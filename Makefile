@@ -44,9 +44,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-base: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m pip install -q --prefer-binary -e .
 	touch $@
 
 .venv/has-%: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install -q -e '.[$*]'
+	$(BIN)/python -m pip install -q --prefer-binary -e '.[$*]'
 	touch $@

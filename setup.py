@@ -9,12 +9,18 @@ root = Path(__file__).parent
 parser = ConfigParser()
 parser.read(root / "settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
+
+
+def lines(key: str) -> list[str]:
+    return settings[key].strip().splitlines()
+
+
 extras = {
-    key.removesuffix("_requirements"): value.split()
-    for key, value in settings.items()
+    key.removesuffix("_requirements"): lines(key)
+    for key in settings
     if key.endswith("_requirements")
 }
-extras["dev"] += extras["docs"]
+extras["dev"] += extras["lab"] + extras["docs"]
 
 setup(
     version=settings["version"],
@@ -25,7 +31,7 @@ setup(
     author=settings["author"],
     license_expression=settings["license"],
     python_requires=">=" + settings["min_python"],
-    install_requires=settings["requirements"].split(),
+    install_requires=lines("requirements"),
     extras_require=extras,
     project_urls={"Source": settings["repository"]} if settings["repository"] else {},
     entry_points={"console_scripts": settings["console_scripts"].split()},
