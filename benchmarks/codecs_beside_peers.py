@@ -1,13 +1,11 @@
 """The edge, diffusion and mesh codecs: their targets, and their time beside JPEG 2000's."""
 
-import resource
-import sys
 from functools import partial
 from pathlib import Path
 from time import perf_counter
 
 import numpy as np
-from common import four_k, image_folder, read, report
+from common import four_k, image_folder, peak_memory, read, report
 
 import inpaint_lit as il
 from inpaint_lit.codecs._edge import denoise
@@ -69,8 +67,7 @@ def small(folder: Path) -> None:
 def large(folder: Path) -> None:
     report("The 4K image", [timed(four_k(folder), "diffusion", 100, 5)])
     report("12 megapixels", [timed(read(folder, "sunset", "RGB"), "mesh", 100, 5)])
-    unit = 1e9 if sys.platform == "darwin" else 1e6
-    print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit:.1f} GB")
+    print(f"peak memory: {peak_memory()}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""What the benchmarks share: images, a clock and tables."""
+"""What the benchmarks share: images, peak memory and tables."""
 
 import argparse
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -34,6 +35,17 @@ def kodak(folder: Path, mode: str = "L") -> list[Image]:
 def four_k(folder: Path) -> Image:
     """The 3840×2160 RGB crop that the timings use."""
     return read(folder, "mountains", "RGB")[400:2560, 300:4140].copy()
+
+
+def peak_memory() -> str:
+    """The most memory that this process has held so far."""
+    if sys.platform == "win32":
+        return "not measured on Windows"
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    per_gigabyte = 1e9 if sys.platform == "darwin" else 1e6  # macOS counts bytes, Linux kilobytes
+    return f"{peak / per_gigabyte:.2f} GB"
 
 
 def report(title: str, rows: Sequence[Mapping[str, object]]) -> None:

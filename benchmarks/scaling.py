@@ -1,9 +1,9 @@
 """Growth of time and memory with the image, a busy machine, and start-up times."""
 
 import os
-import resource
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import tracemalloc
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import PIL.Image
-from common import four_k, image_folder, read, report
+from common import four_k, image_folder, peak_memory, read, report
 
 import inpaint_lit as il
 from inpaint_lit.core._arrays import Image
@@ -44,7 +44,7 @@ def growth(large: Image) -> None:
             {"job": job.__name__, "time": times[1] / times[0], "memory": memory[1] / memory[0]}
         )
     report("Growth from 0.83 to 8.3 megapixels", rows)
-    report("Peak of the whole process", [{"GB": resource.getrusage(0).ru_maxrss / 1e6}])
+    report("Peak of the whole process", [{"memory": peak_memory()}])
 
 
 def contention(image: Image) -> None:
@@ -70,7 +70,7 @@ def start_up() -> None:
             options = {"env": environment, "stdout": subprocess.DEVNULL}
             return seconds(lambda: subprocess.check_call(command, **options), 1)  # type: ignore[arg-type]
 
-        demo = Path(sys.executable).with_name("inpaint-lit"), "demo", "-o", folder
+        demo = Path(sysconfig.get_path("scripts"), "inpaint-lit"), "demo", "-o", folder
         times = {"import": timed(sys.executable, "-c", "import inpaint_lit")}
         report(
             "Start-up, seconds", [times | {"first demo": timed(*demo), "next demo": timed(*demo)}]
