@@ -18,8 +18,18 @@ PROGRAMS = [*PACKAGE, *ROOT.glob("benchmarks/*.py"), *ROOT.glob("website/*.py")]
 
 
 @cache
-def nodes(path):
-    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
+def nodes(source):
+    """Every node of the syntax tree, with `in_kernel` set."""
+    found = list(ast.walk(ast.parse(source)))
+    kernels = [
+        node
+        for node in found
+        if any(ast.unparse(each).endswith("kernel") for each in getattr(node, "decorator_list", []))
+    ]
+    compiled = {node for kernel in kernels for node in ast.walk(kernel)}
+    for node in found:
+        node.in_kernel = node in compiled
+    return found
 
 
 def places(paths, is_fault):
@@ -27,7 +37,7 @@ def places(paths, is_fault):
     return "\n".join(
         f"{path.relative_to(ROOT).as_posix()}:{node.lineno}: {ast.unparse(node)}"
         for path in paths
-        for node in nodes(path)
+        for node in nodes(path.read_text("utf-8"))
         if is_fault(node)
     )
 
@@ -66,6 +76,10 @@ def is_list(node):
     return isinstance(node, ast.List | ast.Tuple | ast.ListComp)
 
 
+def is_whole_literal(node):
+    return bool(re.fullmatch(r"[-\d, ()\[\]]+", ast.unparse(node)))
+
+
 def has_int_as_dtype(call):
     dtypes = [keyword.value for keyword in call.keywords if keyword.arg == "dtype"]
     if numpy_name(call.func) or getattr(call.func, "attr", None) in ("astype", "view"):
@@ -82,7 +96,9 @@ def takes_the_default_integer(node):
     method = getattr(node.func, "attr", None)
     if method == "permutation":  # of a number, it shuffles np.arange; `integers` is always int64
         return bool(re.fullmatch(r"len\(.*\)|.*(count|size)", ast.unparse(node.args[0])))
-    if method in ACCUMULATORS:
+    if name == "where":
+        return all(map(is_whole_literal, node.args[1:]))
+    if method in ACCUMULATORS and not node.in_kernel:  # Numba takes no dtype, and uses 64 bits
         return not has_argument(node, "dtype", 2 if name else 1)
     if name in TAKE_NO_DTYPE:
         return is_list(node.args[0]) and not is_float(node.args[0])
@@ -113,13 +129,15 @@ def test_every_integer_array_is_given_its_dtype():
         ("a.sum(dtype=int)", "int(a.sum())"),
         ("a.astype(int)", "a.astype(np.int64)"),
         ("np.cumsum(mask, 0)", "mask.cumsum(0, np.int64)"),
+        ("def f(a): a.cumsum()", "@kernel\ndef f(a): a.cumsum()"),
+        ("np.where(mask, [1, 0], -1)", "np.where(mask, weights, -1)"),
         ("rng.permutation(len(points))", "rng.permutation(vertices)"),
         ("np.repeat([1, 2], counts)", "np.repeat(kinds, counts)"),
     ],
 )
 def test_a_default_integer_is_noticed(wrong, right):
-    assert any(map(takes_the_default_integer, ast.walk(ast.parse(wrong))))
-    assert not any(map(takes_the_default_integer, ast.walk(ast.parse(right))))
+    assert any(map(takes_the_default_integer, nodes(wrong)))
+    assert not any(map(takes_the_default_integer, nodes(right)))
 
 
 def test_a_large_grid_where_the_default_integer_has_32_bits(monkeypatch, rng):
@@ -158,7 +176,7 @@ def always_imports_a_posix_module(node):
 
 
 def test_text_is_read_and_written_with_an_encoding():
-    assert takes_the_default_encoding(ast.parse("path.write_text(text)", mode="eval").body)
+    assert any(map(takes_the_default_encoding, nodes("path.write_text(text)")))
     assert not places(PROGRAMS, takes_the_default_encoding)
 
 
