@@ -19,6 +19,8 @@ ADDRESS = "https://example.org/someone/inpaint_lit"
 @pytest.fixture
 def install(tmp_path, monkeypatch):
     """An empty PATH, and a function that puts a program there. Calls are logged in `calls`."""
+    if sys.platform == "win32":
+        pytest.skip("the stand-ins are scripts that begin with #!")
     folder = tmp_path / "bin"
     folder.mkdir()
     monkeypatch.setenv("PATH", str(folder))

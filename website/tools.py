@@ -25,10 +25,10 @@ def _allow_spaces(prefix: Path) -> None:
 
 def find(program: str, folder: Path = ROOT / ".tools") -> list[str]:
     """The command that starts `program`, after installing it under `folder` if need be."""
-    if shutil.which(program):
-        return [program]
+    if found := shutil.which(program):
+        return [found]  # on Windows, a bare name would not start a .cmd or .bat file
     package, address = PROGRAMS[program]
-    conda = next(filter(shutil.which, CONDA_TOOLS), None)
+    conda = next(filter(None, map(shutil.which, CONDA_TOOLS)), None)
     if conda is None:
         raise BuildError(
             f"{program} is not on the PATH. Get it from {address}, or install micromamba, mamba "
