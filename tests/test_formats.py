@@ -93,11 +93,22 @@ def test_tiff_of_any_bands_and_storage(read, rng, planar, options):
             assert_array_equal(back, bands, strict=True)
 
 
+def four_bit_tiff(row):
+    """One row of bytes, relabelled as twice as many samples of 4 bits."""
+    file = io.BytesIO()
+    tifffile.imwrite(file, np.uint8([row]), metadata=None)
+    file.seek(0)
+    with tifffile.TiffFile(file) as tiff:
+        tiff.pages[0].tags["BitsPerSample"].overwrite(4)
+        tiff.pages[0].tags["ImageWidth"].overwrite(2 * len(row))
+    return file.getvalue()
+
+
 def test_tiff_samples_become_what_a_viewer_shows(read, rng, colour_photo):
     assert read(np.uint8([[0, 55]]), photometric="miniswhite").tolist() == [[255, 200]]
     assert read(np.int16([[-32768, 5]]), photometric="miniswhite").tolist() == [[32767, -6]]
     assert read(np.array([[True, False]]), photometric="miniswhite").tolist() == [[0, 255]]
-    assert read(np.uint8([[0, 5, 15]]), bitspersample=4).tolist() == [[0, 85, 255]]
+    assert read(four_bit_tiff([0x05, 0xF0])).tolist() == [[0, 85, 255, 0]]
     with pytest.warns(il.InputWarning, match="min-is-white"):
         assert read(np.float32([[0, 5]]), photometric="miniswhite").tolist() == [[0, 5]]
 

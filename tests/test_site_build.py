@@ -39,7 +39,7 @@ MAKE_PREFIX = "os.makedirs(sys.argv[sys.argv.index('--prefix') + 1])"
 def test_the_quarto_on_the_path_comes_first(install, tmp_path):
     install("quarto")
     install("micromamba", MAKE_PREFIX)
-    assert tools.find("quarto", tmp_path) == ["quarto"]
+    assert tools.find("quarto", tmp_path) == [str(tmp_path / "bin/quarto")]
     assert not (tmp_path / "quarto").exists()
 
 
@@ -48,7 +48,13 @@ def test_quarto_is_installed_once_and_from_conda_forge_alone(install, tmp_path, 
     install(tool, MAKE_PREFIX)
     for _ in range(2):
         command = tools.find("quarto", tmp_path)
-        assert command == [tool, "run", "--prefix", str(tmp_path / "quarto"), "quarto"]
+        assert command == [
+            str(tmp_path / "bin" / tool),
+            "run",
+            "--prefix",
+            str(tmp_path / "quarto"),
+            "quarto",
+        ]
     (call,) = (tmp_path / "calls").read_text().splitlines()
     assert "--override-channels --channel conda-forge quarto" in call
 
