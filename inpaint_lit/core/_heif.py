@@ -29,13 +29,14 @@ from .errors import FormatError
 # %% auto #0
 __all__ = ['AVIF_BRANDS', 'HEIC_BRANDS', 'brands', 'read_avif', 'read_heic']
 
-# %% ../../nbs/library/core/heif.ipynb #ad153566
+# %% ../../nbs/library/core/heif.ipynb #b782a6f5
 # All fixed by the file formats.
 AVIF_BRANDS = {b"avif", b"avis"}
 HEIC_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
 _PROPERTIES = (b"meta", b"iprp", b"ipco")
 _IS_DEEP = 0x40
 _HAS_12_BITS = 0x20
+_IS_GREY = 0x10
 _COLOUR_CODES = struct.Struct(">4sHH")  # "nclx", the primaries, and the transfer curve
 _USUAL_PRIMARIES = (1, 2)  # those of sRGB, or unspecified
 _USUAL_CURVES = (1, 2, 6, 13)  # of video, unspecified, of older video, and of sRGB
@@ -57,18 +58,11 @@ def _with_colour_space(metadata: Metadata, data: bytes) -> Metadata:
     return metadata
 
 
-def _avif_bits(data: bytes) -> int:
-    flags = int.from_bytes(first_box(data, *_PROPERTIES, b"av1C")[2:3])
-    if not flags & _IS_DEEP:
-        return 8
-    return 12 if flags & _HAS_12_BITS else 10
-
-
-def _read_deep_avif(file: BinaryIO, data: bytes, max_pixels: int) -> Picture:
+def _read_deep_avif(file: BinaryIO, data: bytes, bits: int, max_pixels: int) -> Picture:
     import imagecodecs
 
     header = open_with_pillow(file, max_pixels)
-    pixels = to_16_bits(imagecodecs.avif_decode(data, index=0), _avif_bits(data))
+    pixels = to_16_bits(imagecodecs.avif_decode(data, index=0), bits)
     stored = Picture(pixels, pillow_metadata(header), frames_lost(getattr(header, "n_frames", 1)))
     return turned_upright(stored, header.getexif().get(ORIENTATION_TAG))
 
@@ -76,10 +70,14 @@ def _read_deep_avif(file: BinaryIO, data: bytes, max_pixels: int) -> Picture:
 def read_avif(file: BinaryIO, max_pixels: int) -> Picture:
     """The first frame of an AVIF."""
     data = file.read()
-    if _avif_bits(data) == 8:
-        picture = read_with_pillow(file, max_pixels)
+    flags = int.from_bytes(first_box(data, *_PROPERTIES, b"av1C")[2:3])
+    if flags & _IS_DEEP:
+        picture = _read_deep_avif(file, data, 12 if flags & _HAS_12_BITS else 10, max_pixels)
     else:
-        picture = _read_deep_avif(file, data, max_pixels)
+        picture = read_with_pillow(file, max_pixels)
+    pixels = channels(picture.pixels)
+    if flags & _IS_GREY and pixels.shape[2] == 3 and (pixels == pixels[..., :1]).all():
+        picture = picture._replace(pixels=pixels[..., 0])  # older Pillows make RGB of grey
     return picture._replace(metadata=_with_colour_space(picture.metadata, data))
 
 
