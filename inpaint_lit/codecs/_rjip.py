@@ -90,7 +90,7 @@ def to_levels(model: Predictor, residuals: Array, q: int) -> Array:
     _subtract_from_predictions(model, levels, residuals, levels, q)
     return levels
 
-# %% ../../nbs/4_codecs/01_rjip.ipynb #40a127c8
+# %% ../../nbs/4_codecs/01_rjip.ipynb #cfaef499
 # Fixed by the file format.
 _MOST_OBLONG = 4  # the ratio of a cell's sides; beyond it, a damaged file could ask for huge bumps
 _REACH = 2.6  # a bump is cut off at so many σ
@@ -105,8 +105,6 @@ class Grid:
         self.counts = rows, columns
         self.width = width
         spacings = np.divide(shape, self.counts)
-        self.ys = (np.arange(rows) + 0.5) * spacings[0] - 0.5
-        self.xs = (np.arange(columns) + 0.5) * spacings[1] - 0.5
 
         longest = float(spacings.max())
         is_one_line = self.counts[int(spacings.argmin())] == 1
@@ -136,9 +134,15 @@ class Grid:
         columns = reader.number(1, shape[1])
         return cls(shape, rows, columns, read_width(reader))
 
+    def centres(self, axis: int, part: slice = slice(None)) -> Array:
+        """The pixel coordinates of the rows (axis 0) or the columns (axis 1), or of some."""
+        numbers = np.arange(*part.indices(self.counts[axis]), dtype=np.int64)
+        spacing = self.shape[axis] / self.counts[axis]
+        return (numbers + 0.5) * spacing - 0.5
+
     def windows(self) -> tuple[Windows, Array]:
         """Round windows at the points, in reading order, and their σ."""
-        y, x = np.meshgrid(self.ys, self.xs, indexing="ij")
+        y, x = np.meshgrid(self.centres(0), self.centres(1), indexing="ij")
         points = np.column_stack([y.ravel(), x.ravel()])
         sigmas = np.full(len(points), self.sigma)
         reaches = np.full(len(points), self.reach)
@@ -146,8 +150,8 @@ class Grid:
 
     def filters(self) -> tuple[Filter, Filter]:
         """The same bumps as one filter for each axis."""
-        down = axis_filter(self.ys, self.shape[0], self.sigma, self.reach)
-        across = axis_filter(self.xs, self.shape[1], self.sigma, self.reach)
+        down = axis_filter(self.centres(0), self.shape[0], self.sigma, self.reach)
+        across = axis_filter(self.centres(1), self.shape[1], self.sigma, self.reach)
         return down, across
 
     def render(self, values: Array) -> Array:

@@ -45,72 +45,70 @@ def _new_model(k: int) -> _LabelModel:
         excluded=np.zeros(k, bool),
     )
 
-# %% ../../nbs/4_codecs/08_ppm.ipynb #755abe34
+# %% ../../nbs/4_codecs/08_ppm.ipynb #4f25df28
 _BATCH = 2**17  # labels to code between two checks that a decoder still has bytes
 
 
 @inner_kernel
-def _code_rows(coder: Coder, labels: Array, model: _LabelModel, top: int, bottom: int) -> None:
-    """Code some rows of `labels` in place."""
+def _code_span(coder: Coder, labels: Array, model: _LabelModel, start: int, stop: int) -> None:
+    """Code the labels from `start` to `stop` in reading order, in place."""
     k = len(model.overall)
     outside = k
     escape = k
     offer = model.offer
     excluded = model.excluded
-    for y in range(top, bottom):
-        for x in range(labels.shape[1]):
-            left = labels[y, x - 1] if x > 0 else outside
-            up = labels[y - 1, x] if y > 0 else outside
-            after_pair = model.pair[left, up]
-            after_left = model.single[left]
-            after_up = model.single[up]
+    for point in range(start, stop):
+        y, x = divmod(point, labels.shape[1])
+        left = labels[y, x - 1] if x > 0 else outside
+        up = labels[y - 1, x] if y > 0 else outside
+        after_pair = model.pair[left, up]
+        after_left = model.single[left]
+        after_up = model.single[up]
+        for label in range(k):
+            excluded[label] = False
+
+        for context in range(_NO_CONTEXT + 1):
+            on_offer = 0
             for label in range(k):
-                excluded[label] = False
+                if context == _PAIR:
+                    weight = max(2 * after_pair[label] - 1, 0)
+                elif context == _SINGLE:
+                    weight = after_left[label] + after_up[label]
+                else:
+                    weight = model.overall[label] + 1
+                # Without branches, the compiler treats several labels at once.
+                offer[label] = 0 if excluded[label] else weight
+                on_offer += 1 if offer[label] > 0 else 0
+                excluded[label] |= offer[label] > 0
+            offer[escape] = 1 if context == _NO_CONTEXT else max(on_offer, 1)
 
-            for context in range(_NO_CONTEXT + 1):
-                on_offer = 0
-                for label in range(k):
-                    if context == _PAIR:
-                        weight = max(2 * after_pair[label] - 1, 0)
-                    elif context == _SINGLE:
-                        weight = after_left[label] + after_up[label]
-                    else:
-                        weight = model.overall[label] + 1
-                    # Without branches, the compiler treats several labels at once.
-                    offer[label] = 0 if excluded[label] else weight
-                    on_offer += 1 if offer[label] > 0 else 0
-                    excluded[label] |= offer[label] > 0
-                offer[escape] = 1 if context == _NO_CONTEXT else max(on_offer, 1)
+            wanted = labels[y, x] if offer[labels[y, x]] > 0 else escape
+            found = code_symbol(coder, offer, wanted)
+            if found != escape:
+                break
 
-                wanted = labels[y, x] if offer[labels[y, x]] > 0 else escape
-                found = code_symbol(coder, offer, wanted)
-                if found != escape:
-                    break
-
-            found = min(found, k - 1)  # a damaged file may escape from the last context
-            labels[y, x] = found
-            after_pair[found] += 1
-            if context != _PAIR:
-                after_left[found] += 1
-                after_up[found] += 1
-                model.overall[found] += 1
+        found = min(found, k - 1)  # a damaged file may escape from the last context
+        labels[y, x] = found
+        after_pair[found] += 1
+        if context != _PAIR:
+            after_left[found] += 1
+            after_up[found] += 1
+            model.overall[found] += 1
 
 
 def code_labels(coder: Coder, labels: Array, k: int) -> Array:
-    """Code a (rows, columns) int64 array of labels below `k`, in place."""
+    """Code a (rows, columns) uint8 array of labels below `k`, in place."""
     model = _new_model(k)
-    rows, columns = labels.shape
-    band = _BATCH // columns + 1
-    for top in range(0, rows, band):
-        _code_rows(coder, labels, model, top, min(top + band, rows))
+    for start in range(0, labels.size, _BATCH):
+        _code_span(coder, labels, model, start, min(start + _BATCH, labels.size))
         check_supply(coder)
     return labels
 
 
 def encode_labels(labels: Array, k: int) -> bytes:
-    return run_encoder(lambda coder: code_labels(coder, labels, k))
+    return run_encoder(lambda coder: code_labels(coder, labels.astype(np.uint8), k))
 
 
 def decode_labels(data: bytes, shape: tuple[int, int], k: int) -> Array:
-    labels = np.zeros(shape, np.int64)
+    labels = np.zeros(shape, np.uint8)
     return run_decoder(lambda coder: code_labels(coder, labels, k), data)

@@ -10,38 +10,58 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inner_kernel, kernel
+from ..core._kernels import inner_kernel
 
 # %% auto #0
-__all__ = ['NEIGHBOURS', 'SPARSENESS_CLASSES', 'PREDICTION_BITS', 'ONE_LEVEL', 'HALF_LEVEL', 'earlier_neighbours', 'Predictor',
-           'predictor', 'predict']
+__all__ = ['NEIGHBOURS', 'SPARSENESS_CLASSES', 'PREDICTION_BITS', 'ONE_LEVEL', 'HALF_LEVEL', 'NeighbourSearch',
+           'earlier_neighbours', 'Predictor', 'weigh_neighbours', 'predictor', 'predict']
 
-# %% ../../nbs/library/entropy/prediction.ipynb #5a028e71
+# %% ../../nbs/library/entropy/prediction.ipynb #0b998641
 NEIGHBOURS = 4
 _REMEMBERED = 2  # points of each column
 _INFINITE = 1 << 60  # the squared distance of a missing neighbour
 
 
-@kernel
-def earlier_neighbours(points: Array) -> tuple[Array, Array]:
-    """(K, 4) indices of near earlier points (or -1), nearest first, and their squared distances."""
-    near = np.full((len(points), NEIGHBOURS), -1)
-    distances = np.full((len(points), NEIGHBOURS), _INFINITE)
-    width = points[:, 1].max() + 1
-    latest = np.full((width, _REMEMBERED), -1)  # the points of each column, newest first
-    for k in range(len(points)):
-        y, x = points[k, 0], points[k, 1]
-        for turn in range(2 * width):
-            dx = turn // 2 if turn % 2 == 0 else -(turn + 1) // 2  # 0, -1, 1, -2, 2, …
+_BEYOND_THE_SIDE = 1 << 30  # the distance to a column that does not exist; its square is _INFINITE
+
+
+class _Columns(NamedTuple):
+    """The columns that hold points, and the latest points of each, newest first."""
+
+    x: Array  # rising
+    numbers: Array  # (columns, _REMEMBERED), counted from 1, so that zero means none
+    y: Array  # (columns, _REMEMBERED)
+
+
+@inner_kernel
+def _search(
+    columns: _Columns, first: int, rows: Array, places: Array, near: Array, distances: Array
+) -> None:
+    """Fill in the neighbours of the points from the number `first` on, and remember the points."""
+    for k in range(len(rows)):
+        y = rows[k]
+        own = places[k]  # the point's column, as an index into `columns`
+        x = columns.x[own]
+        left, right = own - 1, own
+        while True:
+            # The nearest column that has not had its turn; of two, the left one.
+            to_left = x - columns.x[left] if left >= 0 else _BEYOND_THE_SIDE
+            to_right = columns.x[right] - x if right < len(columns.x) else _BEYOND_THE_SIDE
+            dx = min(to_left, to_right)
             if dx * dx >= distances[k, NEIGHBOURS - 1]:
                 break
-            if not 0 <= x + dx < width:
-                continue
+            if to_left <= to_right:
+                column = left
+                left -= 1
+            else:
+                column = right
+                right += 1
+
             for age in range(_REMEMBERED):
-                other = latest[x + dx, age]
+                other = columns.numbers[column, age] - 1
                 if other < 0:
                     break
-                dy = y - points[other, 0]
+                dy = y - columns.y[column, age]
                 distance = dy * dy + dx * dx
 
                 # Insertion sort: the farther neighbours move back, and the last drops out.
@@ -53,11 +73,38 @@ def earlier_neighbours(points: Array) -> tuple[Array, Array]:
                     near[k, place] = other
                     distances[k, place] = distance
                     place -= 1
-        latest[x, 1] = latest[x, 0]
-        latest[x, 0] = k
-    return near, distances
 
-# %% ../../nbs/library/entropy/prediction.ipynb #01f8cd71
+        columns.numbers[own, 1] = columns.numbers[own, 0]
+        columns.y[own, 1] = columns.y[own, 0]
+        columns.numbers[own, 0] = first + k + 1
+        columns.y[own, 0] = y
+
+
+class NeighbourSearch:
+    """Takes the points of a mask in reading order, batch by batch. `columns` has each x, rising."""
+
+    def __init__(self, columns: Array) -> None:
+        numbers, y = np.zeros((2, len(columns), _REMEMBERED), np.int64)
+        self.columns = _Columns(columns.astype(np.int64, copy=False), numbers, y)
+        self.count = 0  # of the points so far
+
+    def next_batch(self, y: Array, x: Array) -> tuple[Array, Array]:
+        """`earlier_neighbours` for the next points."""
+        near = np.full((len(y), NEIGHBOURS), -1, np.int64)
+        distances = np.full((len(y), NEIGHBOURS), _INFINITE, np.int64)
+        rows = np.ascontiguousarray(y, np.int64)
+        _search(self.columns, self.count, rows, np.searchsorted(self.columns.x, x), near, distances)
+        self.count += len(y)
+        return near, distances
+
+
+def earlier_neighbours(points: Array) -> tuple[Array, Array]:
+    """(K, 4) indices of near earlier points (or -1), nearest first, and their squared distances."""
+    y, x = points.T
+    columns = np.flatnonzero(np.bincount(x))
+    return NeighbourSearch(columns).next_batch(y, x)
+
+# %% ../../nbs/library/entropy/prediction.ipynb #f64d96fe
 _RATIO_BITS = 8  # fractional bits of a ratio of squared distances
 _FARTHEST = 1 << 40  # squared distances are cut off here, so that shifting them cannot overflow
 
@@ -74,15 +121,19 @@ class Predictor(NamedTuple):
     sparseness: Array  # (K,) from 0 to 7: how far away the nearest is
 
 
-def predictor(points: Array) -> Predictor:
-    """Weights that fall with the fourth power of the distance, for integer points in order."""
-    near, distances = earlier_neighbours(np.ascontiguousarray(points, np.int64))
+def weigh_neighbours(near: Array, distances: Array) -> Predictor:
+    """Weights that fall with the fourth power of the distance."""
     distances = np.minimum(distances, _FARTHEST)
     nearest = distances[:, 0]
     ratios = (nearest[:, None] << _RATIO_BITS) // distances
     weights = np.where(near >= 0, ratios**2, 0)
     sparseness = np.searchsorted(_SPARSENESS_LIMITS, nearest)
     return Predictor(near, weights, sparseness)
+
+
+def predictor(points: Array) -> Predictor:
+    """The predictor for (K, 2) integer points in reading order."""
+    return weigh_neighbours(*earlier_neighbours(np.asarray(points, np.int64)))
 
 # %% ../../nbs/library/entropy/prediction.ipynb #87e533c7
 PREDICTION_BITS = 4  # fractional bits of a prediction

@@ -206,7 +206,7 @@ def _read_roots(data: Array, alphabet: int) -> tuple[Array, int]:
         roots.append(root)
     return np.array(roots, np.int64), position
 
-# %% ../../nbs/3_bits/02_fse.ipynb #6109f89b
+# %% ../../nbs/3_bits/02_fse.ipynb #aed937df
 _LARGEST_ALPHABET = 1024  # well below L, since each symbol that occurs needs a state
 
 
@@ -220,22 +220,30 @@ def fse_encode(symbols: Sequence[int] | Array, alphabet: int) -> bytes:
     return _pack(fields).tobytes()
 
 
+def _read_start(stream: Array, alphabet: int) -> tuple[_Tables, int, int]:
+    """The tables, the position of the first symbol's bits, and the index of the first state."""
+    roots, position = _read_roots(stream, alphabet)
+    if not roots.any():
+        raise FormatError("the coded data is damaged: its table of frequencies is empty")
+    index = _read(stream, position, _STATE_BITS)
+    return _tables_from_roots(roots), position + _STATE_BITS, index
+
+
+def _check_end(stream: Array, position: int, index: int) -> None:
+    """The last symbol must use up the bytes, and lead to the state at which the encoder began."""
+    bytes_used = (position + 7) // 8
+    if index != 0 or bytes_used != len(stream):  # x = L has the index 0
+        raise FormatError("the coded data is damaged: it does not end where it should")
+
+
 def fse_decode(data: bytes, count: int, alphabet: int) -> Array:
     """The `count` symbols that `fse_encode` wrote."""
     stream = np.frombuffer(as_bytes(data), np.uint8)
     alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
-    roots, position = _read_roots(stream, alphabet)
-    if not roots.any():
-        raise FormatError("the coded data is damaged: its table of frequencies is empty")
-    tables = _tables_from_roots(roots)
+    tables, position, index = _read_start(stream, alphabet)
 
-    index = _read(stream, position, _STATE_BITS)
-    position += _STATE_BITS
     count = whole_number("count", count, 0, MAX_PIXELS)
     symbols = np.empty(count, np.int64)
     position, index = _decode_steps(stream, position, index, tables.decoder, symbols)
-
-    bytes_used = (position + 7) // 8
-    if index != 0 or bytes_used != len(stream):  # the encoder began at x = L, the index 0
-        raise FormatError("the coded data is damaged: it does not end where it should")
+    _check_end(stream, position, index)
     return symbols

@@ -24,7 +24,7 @@ from ._triangles import shade
 # %% auto #0
 __all__ = ['Lattice', 'Grid', 'StoredMesh', 'read_mesh']
 
-# %% ../../nbs/library/mesh/file.ipynb #88fff6d6
+# %% ../../nbs/library/mesh/file.ipynb #f45e2c2f
 _QUANTISER_BYTES = 3  # the lowest value, the step and the count; fixed by the file format
 
 
@@ -70,7 +70,7 @@ class Grid:
     def sites(self, points: Array) -> Mask:
         """The lattice mask with the sites nearest to `points`, and the four corners."""
         cells_per_pixel = np.divide(self.cells, self.shape)
-        rows, columns = np.rint(points * cells_per_pixel).astype(int).T
+        rows, columns = np.rint(points * cells_per_pixel).astype(np.int64).T
         sites = self.no_sites()
         sites[rows, columns] = True
         self.corners(sites)[:] = True
@@ -78,32 +78,46 @@ class Grid:
 
     def points(self, sites: Mask) -> Array:
         """The (K, 2) pixels of a lattice mask, in reading order."""
-        rows, columns = np.nonzero(sites)
+        return self.points_at(np.flatnonzero(sites))
+
+    def points_at(self, positions: Array) -> Array:
+        """The (K, 2) pixels of the sites with these numbers in reading order."""
+        rows, columns = np.divmod(positions, len(self.lattice.columns))
         return np.column_stack([self.lattice.rows[rows], self.lattice.columns[columns]])
 
-# %% ../../nbs/library/mesh/file.ipynb #a6ad9b1e
+# %% ../../nbs/library/mesh/file.ipynb #7ec4a564
 class StoredMesh:
     """What a file holds: (K, 2) points on a grid in reading order, and their (K, C) levels."""
 
     def __init__(self, grid: Grid, points: Array, levels: Array) -> None:
-        height, width = grid.shape
         self.grid = grid
         self.points = points
         self.levels = levels
-        self.triangulation = Triangulation.of_rectangle(points, height, width)
+
+    @cached_property
+    def triangulation(self) -> Triangulation:
+        height, width = self.grid.shape
+        return Triangulation.of_rectangle(self.points, height, width)
+
+    @cached_property
+    def corners(self) -> Array:
+        """(T, 3) int32: all triangles as indices into `points`, with the ghosts below zero."""
+        corners = self.triangulation.triangles
+        corners -= GHOSTS
+        return corners
 
     @cached_property
     def triangles(self) -> Array:
         """(T, 3) indices into `points`."""
-        return self.triangulation.real_triangles()
+        a, b, c = self.corners.T
+        return self.corners.compress((a >= 0) & (b >= 0) & (c >= 0), axis=0)
 
     @cached_property
     def links(self) -> Array:
         """(E, 2): each edge between real points once, as the later point and the earlier."""
         # With the ghosts' triangles, even an edge on the border is there in both directions.
-        corners = self.triangulation.triangles.astype(np.int64) - GHOSTS
-        starts = corners.ravel()
-        ends = corners[:, [1, 2, 0]].ravel()
+        starts = self.corners.ravel()
+        ends = self.corners.take([1, 2, 0], axis=1).ravel()
         wanted = np.flatnonzero((starts > ends) & (ends >= 0))
         return np.column_stack([starts[wanted], ends[wanted]])
 
@@ -111,8 +125,14 @@ class StoredMesh:
     def squared_lengths(self) -> Array:
         """(E,): the squared length of each link."""
         later, earlier = self.links.T
-        dy, dx = (self.points.take(later, axis=0) - self.points.take(earlier, axis=0)).T
+        points = self.points.astype(np.int32)  # which holds twice the square of the longest side
+        dy, dx = (points.take(later, axis=0) - points.take(earlier, axis=0)).T
         return np.asarray(dy * dy + dx * dx)
+
+    def drop_half_edges(self) -> None:
+        """Keep just the corners of the triangulation. Only an encoder needs the rest."""
+        self.corners  # noqa: B018
+        del self.triangulation
 
     def values(self) -> Array:
         """(K, C): what the levels stand for."""
@@ -141,7 +161,7 @@ class StoredMesh:
         room = 16 * self.levels.size + 64  # bytes; far more than a point and its level take
         return self.grid.header + run_encoder(write, room)
 
-# %% ../../nbs/library/mesh/file.ipynb #79b084d5
+# %% ../../nbs/library/mesh/file.ipynb #626d721e
 def read_mesh(reader: Reader, shape: tuple[int, int, int]) -> StoredMesh:
     """The inverse of `StoredMesh.data`, for planes of the shape (C, H, W)."""
     channels, height, width = shape
@@ -152,11 +172,16 @@ def read_mesh(reader: Reader, shape: tuple[int, int, int]) -> StoredMesh:
     grid = Grid((height, width), (down, across), reader.take(_QUANTISER_BYTES * channels))
 
     def read(coder: Coder) -> StoredMesh:
-        sites = code_sites(coder, grid.no_sites())
-        if not grid.corners(sites).all():
+        blank = np.broadcast_to(False, (down + 1, across + 1))  # which takes no memory
+        sites = code_sites(coder, blank)
+        if not sites.has(
+            np.array([0, across, blank.size - 1 - across, blank.size - 1], np.int64)
+        ).all():
             raise FormatError("the coded data is damaged: a corner of the mesh is missing")
-        points = grid.points(sites)
+
+        points = grid.points_at(sites.positions())
         mesh = StoredMesh(grid, points, np.zeros((len(points), channels), np.int64))
+        mesh.drop_half_edges()
         mesh.code_levels(coder)
         return mesh
 

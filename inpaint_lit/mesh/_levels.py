@@ -172,7 +172,7 @@ def _code_points(
                 for j in range(terms):
                     table[entries[j, level]] += step
 
-# %% ../../nbs/library/mesh/levels.ipynb #6dff7c3d
+# %% ../../nbs/library/mesh/levels.ipynb #46ace8c7
 _EXPONENT_TENTHS = [10, 8, 6]  # of the power law, for each class of crowd; chosen by trial
 _BATCH = 2**14  # points to code between two checks of the supply
 
@@ -181,11 +181,15 @@ def _sorted_graph(links: Array, squares: Array, point_count: int) -> _Graph:
     """The links, sorted by their point, then by their length, then by the neighbour's number."""
     points, neighbours = links.T
     order = np.argsort(neighbours, kind="stable")
-    point_and_length = (points << 32) | squares  # one key, which is quicker than two sorts
-    order = order[np.argsort(point_and_length[order], kind="stable")]
-    starts = np.searchsorted(points[order], np.arange(point_count + 1))
+    point_and_length = (
+        points.astype(np.int64) << 32
+    ) | squares  # one key, which is quicker than two sorts
+    point_and_length = point_and_length[order]
+    order = order[np.argsort(point_and_length, kind="stable")]
+    del point_and_length
+    starts = np.append(0, np.cumsum(np.bincount(points, minlength=point_count), dtype=np.int64))
 
-    quartile_ranks = np.arange(1, _QUARTILES) * len(squares) // _QUARTILES
+    quartile_ranks = np.arange(1, _QUARTILES, dtype=np.int64) * len(squares) // _QUARTILES
     quartile_limits = np.sort(squares)[quartile_ranks]
     return _Graph(starts, neighbours[order], np.searchsorted(quartile_limits, squares[order]))
 

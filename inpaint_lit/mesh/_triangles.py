@@ -76,10 +76,10 @@ def _hat_slopes(a: Record, b: Record, c: Record) -> tuple[float, float, float, f
     cy, cx = (b.x - a.x) * scale, (a.y - b.y) * scale
     return by, bx, cy, cx
 
-# %% ../../nbs/7_mesh/01_triangles.ipynb #1c030a28
+# %% ../../nbs/7_mesh/01_triangles.ipynb #074ee22e
 @inner_kernel
 def _shade(
-    points: Array, triangles: Array, values: Array, out: Array, start: int, stop: int
+    points: Array, triangles: Array, values: Array, out: Array, top: int, start: int, stop: int
 ) -> None:
     for triangle in range(start, stop):
         a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
@@ -92,19 +92,25 @@ def _shade(
             rise_to_c = values[c, channel] - base
             slope_y = rise_to_b * by + rise_to_c * cy
             slope_x = rise_to_b * bx + rise_to_c * cx
-            for y in range(outline.top, outline.bottom):
+            for y in range(max(outline.top, top), min(outline.bottom, top + out.shape[1])):
                 left, end = _span(outline, y)
+                row = out[channel, y - top]
                 value = base + slope_y * (y - origin.y) + slope_x * (left - origin.x)
                 for x in range(left, end):
-                    out[channel, y, np.uint64(x)] = value  # unsigned: no test for negative indices
+                    row[np.uint64(x)] = value  # unsigned: no test for negative indices
                     value += slope_x
 
 
-def shade(points: Array, triangles: Array, values: Array, shape: tuple[int, ...]) -> Array:
-    """float32 (C, H, W) planes, linear on each triangle, from (K, C) values at (K, 2) points."""
+def shade(
+    points: Array, triangles: Array, values: Array, shape: tuple[int, ...], top: int = 0
+) -> Array:
+    """float32 (C, H, W) planes, linear on each triangle, from (K, C) values at (K, 2) points.
+
+    With a `top`, they are a strip of the picture that starts at that row.
+    """
     out = np.empty((values.shape[1], shape[0], shape[1]), np.float32)
     values = np.ascontiguousarray(values, float)
-    in_bands(_shade, len(triangles), out.size, as_records(points), triangles, values, out)
+    in_bands(_shade, len(triangles), out.size, as_records(points), triangles, values, out, top)
     return out
 
 # %% ../../nbs/7_mesh/01_triangles.ipynb #b3645c9b
