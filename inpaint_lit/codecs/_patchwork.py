@@ -12,7 +12,7 @@ from ..core._arrays import Array
 # %% auto #0
 __all__ = ['patchwork']
 
-# %% ../../nbs/library/codecs/patchwork.ipynb #64c335cc
+# %% ../../nbs/library/codecs/patchwork.ipynb #772f21f5
 _WORTH_CUTTING = 1.5  # an axis is cut only if it shrinks by more than this factor
 
 
@@ -21,8 +21,8 @@ def patchwork(f: Array, side: int = 128, count: int = 5) -> Array:
     for axis in (1, 2):
         length = f.shape[axis]
         if length > _WORTH_CUTTING * side * count:
-            centres = (2 * np.arange(count) + 1) * length // (2 * count)
+            centres = (2 * np.arange(count, dtype=np.int64) + 1) * length // (2 * count)
             starts = centres - side // 2
-            kept = starts[:, None] + np.arange(side)
+            kept = starts[:, None] + np.arange(side, dtype=np.int64)
             f = f.take(kept.ravel(), axis)
     return f

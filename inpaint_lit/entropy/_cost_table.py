@@ -16,7 +16,7 @@ from ._prediction import HALF_LEVEL, PREDICTION_BITS, Predictor, predict
 # %% auto #0
 __all__ = ['CostTable', 'new_cost_table', 'bits_around', 'update_cost_table']
 
-# %% ../../nbs/library/entropy/cost_table.ipynb #babf7013
+# %% ../../nbs/library/entropy/cost_table.ipynb #e2207d0d
 _RESIDUAL_SIZES = 256  # a quantiser has no more levels
 
 
@@ -33,9 +33,9 @@ def new_cost_table(model: Predictor, classes: int) -> CostTable:
     """A table for a coder that tells `classes` ranges apart; `update_cost_table` fills it in."""
     # Row k lists the points on which the cost of point k depends. We need the reverse lists.
     point_count = len(model.near)
-    sources = np.column_stack([model.near, np.arange(point_count)])
+    sources = np.column_stack([model.near, np.arange(point_count, dtype=np.int64)])
     order = np.argsort(sources.ravel(), kind="stable")
-    starts = np.searchsorted(sources.ravel()[order], np.arange(point_count + 1))
+    starts = np.searchsorted(sources.ravel()[order], np.arange(point_count + 1, dtype=np.int64))
     dependants = order // sources.shape[1]  # the row that each entry came from
     return CostTable(model, starts, dependants, np.zeros((classes, _RESIDUAL_SIZES)))
 
@@ -57,7 +57,7 @@ def bits_around(table: CostTable, levels: Array, k: int, c: int) -> float:
         total += table.bits[row, size]
     return total
 
-# %% ../../nbs/library/entropy/cost_table.ipynb #8863620c
+# %% ../../nbs/library/entropy/cost_table.ipynb #e44925d2
 _PRIOR_DECAY = 0.8  # from one size to the next; chosen by trial
 _PRIOR_FLOOR = 1e-3  # bounds the cost of the largest sizes
 
@@ -73,7 +73,7 @@ def _tally(model: Predictor, levels: Array, counts: Array) -> None:
 
 def update_cost_table(table: CostTable, levels: Array) -> None:
     """Fit the table to these levels."""
-    prior = _PRIOR_DECAY ** np.arange(_RESIDUAL_SIZES) + _PRIOR_FLOOR
+    prior = _PRIOR_DECAY ** np.arange(_RESIDUAL_SIZES, dtype=np.int64) + _PRIOR_FLOOR
     counts = np.tile(prior, (len(table.bits), 1))
     _tally(table.model, levels, counts)
     table.bits[:] = np.log2(counts.sum(axis=1, keepdims=True) / counts)

@@ -29,7 +29,7 @@ from ._range_coder import Coder
 __all__ = ['REACH', 'BUMP', 'DISC_1', 'DISC_2', 'DISC_3', 'DISC_4', 'DISC_6', 'DISC_8', 'DISC_12', 'FIRST_STRIP', 'LAYERS',
            'BUMP_TOTAL', 'COUNT_CLASS', 'COUNT_CLASSES', 'Counters', 'new_counters', 'stamp_point', 'density']
 
-# %% ../../nbs/3_bits/07_density_coder.ipynb #948f17f6
+# %% ../../nbs/3_bits/07_density_coder.ipynb #fc994579
 REACH = 12  # pixels; the radius of the stamp
 _SQUARED_RADII = 2, 5, 10, 20, 36, 64, 144  # each disc has about twice the area of the last
 _DIRECTIONS = (0, 1), (1, 2), (1, 1), (2, 1), (1, 0), (2, -1), (1, -1), (1, -2)  # (dy, dx)
@@ -46,7 +46,7 @@ _BUMP_CORE = 12
 
 def _make_stamp() -> Array:
     """(rows, columns, LAYERS): what a point adds to the counters of the pixels after it."""
-    y, x = np.mgrid[: REACH + 1, -REACH : REACH + 1]
+    y, x = np.mgrid[: REACH + 1, -REACH : REACH + 1].astype(np.int64)
     squared = y * y + x * x
     bump = _BUMP_SCALE // (squared + _BUMP_CORE)
     discs = [squared <= limit for limit in _SQUARED_RADII]
@@ -88,10 +88,10 @@ def stamp_point(counters: Counters, y: int, x: int) -> None:
         for i in range(len(source)):
             target[i] += source[i]
 
-# %% ../../nbs/3_bits/07_density_coder.ipynb #bf2e6b77
+# %% ../../nbs/3_bits/07_density_coder.ipynb #573acf3f
 # The class of a count, from 0 to 15, on a roughly logarithmic scale. No disc holds 256 pixels.
 _CLASS_STARTS = [1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 28, 38, 52, 75, 110]
-COUNT_CLASS = np.searchsorted(_CLASS_STARTS, np.arange(256), "right")
+COUNT_CLASS = np.searchsorted(_CLASS_STARTS, np.arange(256, dtype=np.int64), "right")
 COUNT_CLASSES = len(_CLASS_STARTS) + 1
 
 _CONTEXTS = 12

@@ -15,7 +15,7 @@ from ._range_coder import CERTAIN
 # %% auto #0
 __all__ = ['LOG_FRACTION_BITS', 'ONE_BIT', 'LOG_TABLE_SIZE', 'LOG_TABLE', 'LARGEST_STRETCH', 'SQUASH_TABLE', 'halvings']
 
-# %% ../../nbs/library/entropy/log_tables.ipynb #6d6fb7ef
+# %% ../../nbs/library/entropy/log_tables.ipynb #95c370e5
 LOG_FRACTION_BITS = 8
 ONE_BIT = 1 << LOG_FRACTION_BITS  # logarithms and stretches are in 256ths of a bit
 
@@ -26,7 +26,8 @@ _POWER_BITS = 80  # fractional bits of the powers, so that rounding does not bui
 def _logarithms(count: int) -> Array:
     """256 log2(n), rounded, for n below `count`; zero for n = 0."""
     n = np.maximum(np.arange(count, dtype=np.int64), 1)
-    logarithm = np.searchsorted(2 ** np.arange(32), n, side="right") - 1  # the whole part
+    powers_of_two = 2 ** np.arange(32, dtype=np.int64)
+    logarithm = np.searchsorted(powers_of_two, n, side="right") - 1  # the whole part
     mantissa = n << (_MANTISSA_BITS - logarithm)
     for _ in range(LOG_FRACTION_BITS + 1):  # one digit more, to round with
         mantissa = (mantissa * mantissa) >> _MANTISSA_BITS

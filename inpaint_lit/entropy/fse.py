@@ -18,15 +18,15 @@ from ..core.errors import FormatError
 # %% auto #0
 __all__ = ['fse_encode', 'fse_decode']
 
-# %% ../../nbs/3_bits/02_fse.ipynb #94f77d08
+# %% ../../nbs/3_bits/02_fse.ipynb #14fa892a
 _POSITION_BITS = 24  # positions are integers, so that they sort alike on every machine
 
 
 def _spread(frequencies: Array) -> Array:
     """The label of each state: the symbol that owns it."""
-    symbols = np.repeat(np.arange(len(frequencies)), frequencies)
+    symbols = np.repeat(np.arange(len(frequencies), dtype=np.int64), frequencies)
     first_copy = np.cumsum(frequencies) - frequencies
-    i = np.arange(len(symbols)) - first_copy[symbols]
+    i = np.arange(len(symbols), dtype=np.int64) - first_copy[symbols]
     positions = ((2 * i + 1) << _POSITION_BITS) // frequencies[symbols]  # twice (i + 1/2) / f
     return symbols[np.argsort(positions, kind="stable")]
 
@@ -135,14 +135,16 @@ def _decode_steps(
         position += bits
     return position, index
 
-# %% ../../nbs/3_bits/02_fse.ipynb #3a1a4a1e
+# %% ../../nbs/3_bits/02_fse.ipynb #89a9224d
 _STATE_BITS = 12  # L = 4096, fixed by the file format
 _LARGEST_ROOT = 255  # likewise
 
 
 def _count_roots(symbols: Array, alphabet: int) -> Array:
     """The rounded square roots of the scaled counts; zero only for a symbol that is absent."""
-    counts = np.bincount(symbols, minlength=alphabet) if len(symbols) else np.ones(alphabet, int)
+    counts = (
+        np.bincount(symbols, minlength=alphabet) if len(symbols) else np.ones(alphabet, np.int64)
+    )
     # Halving the counts makes the roots coarser, and so cheaper to store.
     new_largest = np.clip(counts.max() // 2, 1, _LARGEST_ROOT**2)
     scaled = counts * new_largest // counts.max()

@@ -41,7 +41,7 @@ def to_csr(known: ImageLike) -> tuple[Array, Array]:
     _, columns = np.nonzero(mask)
     return columns, np.count_nonzero(mask, axis=1)
 
-# %% ../../nbs/3_bits/03_representing_masks.ipynb #9f9933b6
+# %% ../../nbs/3_bits/03_representing_masks.ipynb #6324d549
 def _from_positions(positions: Array, shape: tuple[int, int]) -> Mask:
     """The mask that is known at these positions in reading order."""
     sides = [whole_number("a side", side, 1) for side in shape]
@@ -70,7 +70,7 @@ def from_csr(columns: Array, counts: Array, shape: tuple[int, int]) -> Mask:
     """The inverse of `to_csr`."""
     width = shape[1]
     counts = as_symbols(counts, width + 1, "counts")
-    rows = np.repeat(np.arange(len(counts)), counts)
+    rows = np.repeat(np.arange(len(counts), dtype=np.int64), counts)
     if len(rows) != len(columns):
         raise InputError(f"the counts add up to {len(rows)}, but there are {len(columns)} columns")
     columns = as_symbols(columns, width, "columns")

@@ -325,7 +325,7 @@ def move(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
     near = triangle_of(mesh.home[vertex])  # the triangle that took its place
     return insert(mesh, editor, near, y, x) != NONE
 
-# %% ../../nbs/7_mesh/02_local_updates.ipynb #eef9c84d
+# %% ../../nbs/7_mesh/02_local_updates.ipynb #ded51373
 _MOST_SUSPECTS = 6 * LOG_SIZE  # the edges of a full log, and as many again for flips
 
 
@@ -335,7 +335,7 @@ def _with_spares(mesh: Mesh, count: int) -> Mesh:
     unused_edges["origin"] = UNUSED
     return Mesh(
         points=np.concatenate([mesh.points, np.zeros(count, POINT)]),
-        home=np.concatenate([mesh.home, np.full(count, NONE)]),
+        home=np.concatenate([mesh.home, np.full(count, NONE, np.int64)]),
         edges=np.concatenate([mesh.edges, unused_edges]),
         suspects=mesh.suspects,
     )
@@ -343,7 +343,7 @@ def _with_spares(mesh: Mesh, count: int) -> Mesh:
 
 def _divide(mesh: Mesh, wanted_owners: Array) -> tuple[Array, Array]:
     """The owners of the vertices and of the triangles, with the frontiers frozen."""
-    vertex_owners = np.concatenate([np.full(GHOSTS, FROZEN), wanted_owners])
+    vertex_owners = np.concatenate([np.full(GHOSTS, FROZEN, np.int64), wanted_owners])
     corners = mesh.edges["origin"].reshape(-1, 3)
     corner_owners = vertex_owners[corners]
     triangle_owners = corner_owners.max(axis=1)
@@ -359,13 +359,15 @@ def editable(mesh: Mesh, owners: Array, spare_count: int) -> list[tuple[Mesh, Ed
     editor_count = int(owners.max()) + 1
     shared = _with_spares(mesh, editor_count * spare_count)
     vertex_owners, triangle_owners = _divide(mesh, owners)
-    vertex_owners = np.concatenate([vertex_owners, np.full(editor_count * spare_count, UNUSED)])
+    vertex_owners = np.concatenate(
+        [vertex_owners, np.full(editor_count * spare_count, UNUSED, np.int64)]
+    )
     triangles = np.zeros(len(shared.edges) // 3, _TRIANGLE_STATUS)
     triangles["owner"][: len(triangle_owners)] = triangle_owners
 
     parts = []
     for name in range(editor_count):
-        slots = name * spare_count + np.arange(spare_count)
+        slots = name * spare_count + np.arange(spare_count, dtype=np.int64)
         # The stack has room for the editor's own vertices too, since it may remove them all.
         spares = np.zeros(spare_count + np.count_nonzero(owners == name), _SPARE)
         given = spares[:spare_count]

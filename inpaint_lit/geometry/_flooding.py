@@ -74,7 +74,7 @@ def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None
                         columns[first:],
                     )
 
-# %% ../../nbs/5_speed/04_jump_flooding.ipynb #44beed4c
+# %% ../../nbs/5_speed/04_jump_flooding.ipynb #7dca3bb2
 _FAR_AWAY = -(2**30)  # the seed of a pixel that has none; its offset from a pixel fits an int32
 _PASSES_PER_ROUND = 4  # roughly the work of a round, from which `in_bands` picks its threads
 
@@ -130,7 +130,7 @@ def voronoi_cells(known: ImageLike) -> Array:
     if not mask.any():
         raise InputError("no known pixel, so there are no cells; were known and holes swapped?")
     numbers = np.zeros(mask.shape, np.int32)
-    numbers[mask] = np.arange(np.count_nonzero(mask))
+    numbers[mask] = np.arange(np.count_nonzero(mask), dtype=np.int32)
 
     seed_y, seed_x = _nearest_seeds(mask)
     width = np.int64(mask.shape[1])  # a flat index may not fit an int32

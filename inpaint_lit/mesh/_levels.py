@@ -18,14 +18,16 @@ from ..entropy._range_coder import Coder, check_supply, code_symbol
 # %% auto #0
 __all__ = ['code_on_graph']
 
-# %% ../../nbs/library/mesh/levels.ipynb #0cfbb337
+# %% ../../nbs/library/mesh/levels.ipynb #9f806e5d
 _MOST_LEVELS = 256  # as many as a quantiser can have
 _MOST_NEIGHBOURS = 6  # only the nearest ones count
 _OTHER_TERMS = 3  # of a score: the mean, the residual and the level
 
 # The class of a distance between levels: exact up to 6, and then roughly logarithmic.
 _CLASS_STARTS = [1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 18, 24, 32, 44, 64, 90, 128, 180]
-_DISTANCE_CLASS = np.searchsorted(_CLASS_STARTS, np.arange(4 * _MOST_LEVELS), "right")
+_DISTANCE_CLASS = np.searchsorted(
+    _CLASS_STARTS, np.arange(4 * _MOST_LEVELS, dtype=np.int64), "right"
+)
 _DISTANCE_COLUMNS = len(_CLASS_STARTS) + 1
 
 _CROWDS = 3  # up to two neighbours, three, or more
@@ -99,14 +101,14 @@ def _choose_entries(
         entries[n + 2, level] = _LEVEL_TABLE + level * min(count, _LEVEL_COLUMNS) // count
     return mean
 
-# %% ../../nbs/library/mesh/levels.ipynb #a1270a85
+# %% ../../nbs/library/mesh/levels.ipynb #e9124b75
 _SCORE_BITS = 20  # fractional bits of a score
 _SCORE_UNIT = 1 << _SCORE_BITS  # one bit of score
 _BELOW_ANY_SCORE = -(1 << 62)
 
 # A level's share, by how many 256ths of a bit its score is below the best; never zero.
 _SHARE_BITS = 18
-_SHARES = np.array(halvings(_SHARE_BITS * ONE_BIT, _SHARE_BITS)) + 1
+_SHARES = np.array(halvings(_SHARE_BITS * ONE_BIT, _SHARE_BITS), np.int64) + 1
 
 # The rate at the point k is _FINAL_RATE + _RATE_BOOST / (k + _RATE_DELAY); chosen by trial.
 _FINAL_RATE = _SCORE_UNIT // 150
@@ -172,7 +174,7 @@ def _code_points(
                 for j in range(terms):
                     table[entries[j, level]] += step
 
-# %% ../../nbs/library/mesh/levels.ipynb #46ace8c7
+# %% ../../nbs/library/mesh/levels.ipynb #11eeaf5e
 _EXPONENT_TENTHS = [10, 8, 6]  # of the power law, for each class of crowd; chosen by trial
 _BATCH = 2**14  # points to code between two checks of the supply
 
@@ -196,9 +198,9 @@ def _sorted_graph(links: Array, squares: Array, point_count: int) -> _Graph:
 
 def _first_tables(channels: int) -> Array:
     """Zeros, but a neighbour starts by giving the distance d a share of (1 + d)^-exponent."""
-    logarithms = np.array([log2(1 + distance) for distance in [0, *_CLASS_STARTS]])
+    logarithms = np.array([log2(1 + distance) for distance in [0, *_CLASS_STARTS]], np.int64)
     scores = -logarithms * (_SCORE_UNIT // ONE_BIT)
-    tenths_by_row = np.repeat(_EXPONENT_TENTHS, _QUARTILES)
+    tenths_by_row = np.array(_EXPONENT_TENTHS, np.int64).repeat(_QUARTILES)
     tables = np.zeros((channels, _ENTRIES), np.int64)
     tables[:, _NEIGHBOUR_TABLE:_MEAN_TABLE] = (np.outer(tenths_by_row, scores) // 10).ravel()
     return tables

@@ -96,9 +96,9 @@ def _shares_at(probes: Array, windows: Windows, weight_map: Array) -> tuple[Arra
                 at += 1
     return probe_of[:count], window_of[:count], shares[:count]
 
-# %% ../../nbs/4_codecs/04_anisotropic_shepard.ipynb #7a05ed40
+# %% ../../nbs/4_codecs/04_anisotropic_shepard.ipynb #58e0a987
 # Each point has four probes: below, above, right and left. Opposite ones make a pair.
-_PROBE_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+_PROBE_DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)], np.int64)
 _PROBE_FACTORS = np.array([0.5, -0.5, 0.5j, -0.5j])  # half the difference of each pair
 
 

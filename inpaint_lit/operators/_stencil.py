@@ -100,7 +100,7 @@ def _conjugate_gradients(
             u[p] += alpha * direction[p]
             residual[n] -= alpha * product[n]
 
-# %% ../../nbs/library/operators/stencil.ipynb #76bc63fe
+# %% ../../nbs/library/operators/stencil.ipynb #73bc58f1
 def solve_stencil(
     planes: Array,
     known: Mask,
@@ -117,7 +117,9 @@ def solve_stencil(
     if source is None:
         source = np.zeros((len(u), len(pixels)), np.float32)
 
-    offsets = np.array([1, width, width + 1, width - 1])  # to the far end of each stored link
+    offsets = np.array(
+        [1, width, width + 1, width - 1], np.int64
+    )  # to the far end of each stored link
     rows = _matrix_rows(links.reshape(_STORED_LINKS, -1), pixels, offsets, screening)
 
     tasks = [(rows, pixels, width, u[c].ravel(), source[c], steps) for c in range(len(u))]

@@ -163,7 +163,7 @@ def _maps(
     in_bands(_scatter, len(wanted_rows), maps.size, bumps, visit)
     return maps
 
-# %% ../../nbs/library/operators/tiled_shepard.ipynb #fffa8ede
+# %% ../../nbs/library/operators/tiled_shepard.ipynb #1109fd00
 _OUTSIDE = -1
 
 
@@ -212,7 +212,7 @@ def _slopes(bumps: Bumps, runs: _Runs, area: Tile) -> Array:
         firsts = runs.reaching(tile)
         is_probe = np.zeros(tile.shape, bool)
         _mark_probes(bumps, tile, firsts, is_probe)
-        wanted_rows = is_probe.any(axis=1)
+        wanted_rows = np.asarray(is_probe.any(axis=1))
         if wanted_rows.any():
             (thresholds,) = _maps(bumps, tile, firsts, 0, wanted_rows)
             thresholds /= _SHARE_DIVISOR

@@ -19,7 +19,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['Filter', 'axis_filter', 'expand', 'GridFit']
 
-# %% ../../nbs/library/tonal/separable.ipynb #904c448b
+# %% ../../nbs/library/tonal/separable.ipynb #fca3d8b8
 class Filter(NamedTuple):
     """The banded (pixels, points) matrix B of one axis."""
 
@@ -33,11 +33,11 @@ def axis_filter(centres: Array, pixels: int, sigma: float, reach: float) -> Filt
     points = len(centres)
     within_reach = math.ceil(2 * reach * points / pixels) + 1  # the most for any one pixel
     span = min(within_reach, points)
-    positions = np.arange(pixels)
+    positions = np.arange(pixels, dtype=np.int64)
     first = np.searchsorted(centres, positions - reach)
     first = np.minimum(first, points - span)  # a band must end at the last point
 
-    band = first[:, None] + np.arange(span)
+    band = first[:, None] + np.arange(span, dtype=np.int64)
     offsets = centres[band] - positions[:, None]
     bumps = np.exp(-0.5 * (offsets / sigma) ** 2)
     bumps[abs(offsets) > reach] = 0
