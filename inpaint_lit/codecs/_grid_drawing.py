@@ -21,7 +21,7 @@ from ..tonal._separable import Filter, axis_filter, expand
 # %% auto #0
 __all__ = ['restore_levels', 'draw_round', 'draw_anisotropic']
 
-# %% ../../nbs/library/codecs/grid_drawing.ipynb #13754848
+# %% ../../nbs/library/codecs/grid_drawing.ipynb #7c5fc802
 _POINTS_AT_ONCE = 2**18  # as bumps with slopes, they take at most 22 MB
 
 
@@ -38,7 +38,8 @@ def _restore_levels(levels: Array, diagonal: int, q: int, part: Tile) -> None:
                         weight = _STRAIGHT_WEIGHT if di == 0 or dj == 0 else diagonal
                         weighted_sum += weight * levels[i + di, j + dj, c]
                         total_weight += weight
-                sixteenths = (ONE_LEVEL * weighted_sum + total_weight // 2) // max(total_weight, 1)
+                numerator = ONE_LEVEL * weighted_sum + total_weight // 2
+                sixteenths = int(numerator / max(total_weight, 1))  # as in `predict`
                 difference = ((sixteenths + HALF_LEVEL) >> PREDICTION_BITS) - levels[i, j, c]
                 levels[i, j, c] = difference + q if difference < 0 else difference
 
