@@ -21,7 +21,7 @@ from ..tonal._separable import Filter, axis_filter, expand
 # %% auto #0
 __all__ = ['restore_levels', 'draw_round', 'draw_anisotropic']
 
-# %% ../../nbs/library/codecs/grid_drawing.ipynb #7c5fc802
+# %% ../../nbs/library/codecs/grid_drawing.ipynb #bb28ae76
 _POINTS_AT_ONCE = 2**18  # as bumps with slopes, they take at most 22 MB
 
 
@@ -36,11 +36,11 @@ def _restore_levels(levels: Array, diagonal: int, q: int, part: Tile) -> None:
                 for di, dj in _EARLIER:
                     if i + di >= 0 and 0 <= j + dj < columns:
                         weight = _STRAIGHT_WEIGHT if di == 0 or dj == 0 else diagonal
-                        weighted_sum += weight * levels[i + di, j + dj, c]
+                        weighted_sum += weight * int(levels[i + di, j + dj, c])
                         total_weight += weight
                 numerator = ONE_LEVEL * weighted_sum + total_weight // 2
                 sixteenths = int(numerator / max(total_weight, 1))  # as in `predict`
-                difference = ((sixteenths + HALF_LEVEL) >> PREDICTION_BITS) - levels[i, j, c]
+                difference = ((sixteenths + HALF_LEVEL) >> PREDICTION_BITS) - int(levels[i, j, c])
                 levels[i, j, c] = difference + q if difference < 0 else difference
 
 

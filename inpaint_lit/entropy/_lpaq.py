@@ -49,7 +49,7 @@ MODELS = {
     "ulpaq": _Parts(orders=1, match=False, mixers=1, stages=1),
 }
 
-# %% ../../nbs/3_bits/06_lpaq.ipynb #9a90c88a
+# %% ../../nbs/3_bits/06_lpaq.ipynb #0033e135
 SLOT = record_type([("high", np.int16), ("low", np.uint8), ("visits", np.int16)])
 _MOST_VISITS = 1000  # puts the floor under the step
 _HALF = CERTAIN // 2
@@ -59,15 +59,15 @@ _MARGIN = 16  # p stays 2^-20 away from 0 and 1, so that its stretch is finite
 @inner_kernel
 def slot_stretch(table: Array, slot: int) -> int:
     """The stretch of a slot's probability."""
-    p = (table[slot].high << 8) + table[slot].low + _HALF
+    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
     return stretch(p)
 
 
 @inner_kernel
 def update_slot(table: Array, slot: int, bit: int) -> None:
     """Move a slot's probability towards `bit`, by 1 / (n + 1.5) of the way."""
-    p = (table[slot].high << 8) + table[slot].low + _HALF
-    n = table[slot].visits
+    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
+    n = int(table[slot].visits)
     target = CERTAIN - _MARGIN if bit else _MARGIN
     p += 2 * (target - p) // (2 * n + 3)
     table[slot].high = (p - _HALF) >> 8

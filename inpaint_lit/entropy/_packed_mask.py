@@ -91,7 +91,7 @@ class PackedMask:
             result.add(x * self.height + y)
         return result
 
-# %% ../../nbs/library/entropy/packed_mask.ipynb #6d832a00
+# %% ../../nbs/library/entropy/packed_mask.ipynb #2f855f9b
 @inline_kernel
 def get_bit(bits: Array, position: int) -> int:
     """1 if there is a point at this position, and otherwise 0."""
@@ -105,4 +105,4 @@ def set_bit(bits: Array, position: int) -> None:
 
 @inline_kernel
 def clear_bit(bits: Array, position: int) -> None:
-    bits[position >> 3] &= ~(1 << (position & 7))
+    bits[position >> 3] &= 255 - (1 << (position & 7))

@@ -163,7 +163,7 @@ def _maps(
     in_bands(_scatter, len(wanted_rows), maps.size, bumps, visit)
     return maps
 
-# %% ../../nbs/library/operators/tiled_shepard.ipynb #1109fd00
+# %% ../../nbs/library/operators/tiled_shepard.ipynb #797892bd
 _OUTSIDE = -1
 
 
@@ -199,7 +199,8 @@ def _read_probes(bumps: Bumps, tile: Tile, firsts: Array, maps: Array, slopes: A
                 y, x = _probe(bumps.places[k], direction, bumps.shape, tile)
                 if y != _OUTSIDE:
                     axis = direction // 2
-                    factor = 0.5 * _PROBE_DIRECTIONS[direction, axis] / maps[-1, y, x]
+                    total = maps[-1, y, x] if maps[-1, y, x] > 0 else np.nan
+                    factor = 0.5 * _PROBE_DIRECTIONS[direction, axis] / total
                     for c in range(len(maps) - 1):
                         slopes[k, c, axis] += factor * maps[c, y, x]
 
