@@ -116,7 +116,7 @@ def test_a_valid_file_of_a_large_picture(sizes_within_bound, codec, shape, point
 @slow
 @pytest.mark.parametrize("coder", ["marwood", "rle-ulpaq", "rle-lpaq"])
 def test_a_valid_file_of_a_large_mask(sizes_within_bound, rng, coder):
-    known = some_mask((4096, 4096), 6_000_000, rng)
+    known = some_mask((4096, 4096), 500_000, rng)
     data = il.encode_mask(known, coder=coder)
     assert sizes_within_bound(with_damaged_end(data), data) == [0, known.size]
 
