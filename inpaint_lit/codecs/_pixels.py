@@ -5,14 +5,18 @@
 # %% ../../nbs/library/codecs/pixels.ipynb #fb6f302a
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ._container import Reader
+from ._layers import Planes
 from ..core._arrays import Array, Image, channels
 from ..core._axes import layout_hint
 from ..core._kernels import inner_kernel
 from ..core._warnings import warn
 from ..core.errors import InputError
+from ..geometry._tiles import Tile
 
 # %% auto #0
 __all__ = ['storable', 'to_planes', 'read_range', 'from_planes']
@@ -71,10 +75,21 @@ def _round_into(values: Array, low: float, scale: float, out: Array) -> None:
         out[i] = clipped * scale + (low + 0.5)  # storing an integer drops the fraction
 
 
-def from_planes(planes: Array, low: int, high: int, deep: bool) -> Image:
-    """(H, W, C) pixels, from (C, H, W) planes on the scale 0–255."""
-    rounded = np.empty(planes.shape, np.uint16 if deep else np.uint8)
-    # Contiguous and writable, so that the kernel is compiled for one type of array.
-    values = np.require(planes, np.float32, ["C", "W"]).reshape(-1)
-    _round_into(values, float(low), (high - low) / 255, rounded.reshape(-1))
-    return np.ascontiguousarray(np.moveaxis(rounded, 0, 2))
+_TILE_PIXELS = 2**16  # their floats stay in the cache
+
+
+def from_planes(
+    planes: Planes, low: int, high: int, deep: bool, to_rgb: Callable[[Array], Array] | None = None
+) -> Image:
+    """(H, W, C) pixels, from planes on the scale 0–255, which `to_rgb` converts if it is given."""
+    shape = planes[0].shape
+    image = np.empty((*shape, len(planes)), np.uint16 if deep else np.uint8)
+    for tile in Tile.whole(shape).cut(_TILE_PIXELS):
+        values = np.array([plane[tile.slices] for plane in planes], np.float32)
+        if to_rgb is not None:
+            values = to_rgb(values)
+        rounded = np.empty(values.shape, image.dtype)
+        _round_into(values.reshape(-1), float(low), (high - low) / 255, rounded.reshape(-1))
+        for channel, plane in enumerate(rounded):
+            image[tile.slices][..., channel] = plane
+    return image

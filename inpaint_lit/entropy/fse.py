@@ -18,15 +18,15 @@ from ..core.errors import FormatError
 # %% auto #0
 __all__ = ['fse_encode', 'fse_decode']
 
-# %% ../../nbs/3_bits/02_fse.ipynb #94f77d08
+# %% ../../nbs/3_bits/02_fse.ipynb #14fa892a
 _POSITION_BITS = 24  # positions are integers, so that they sort alike on every machine
 
 
 def _spread(frequencies: Array) -> Array:
     """The label of each state: the symbol that owns it."""
-    symbols = np.repeat(np.arange(len(frequencies)), frequencies)
+    symbols = np.repeat(np.arange(len(frequencies), dtype=np.int64), frequencies)
     first_copy = np.cumsum(frequencies) - frequencies
-    i = np.arange(len(symbols)) - first_copy[symbols]
+    i = np.arange(len(symbols), dtype=np.int64) - first_copy[symbols]
     positions = ((2 * i + 1) << _POSITION_BITS) // frequencies[symbols]  # twice (i + 1/2) / f
     return symbols[np.argsort(positions, kind="stable")]
 
@@ -135,14 +135,16 @@ def _decode_steps(
         position += bits
     return position, index
 
-# %% ../../nbs/3_bits/02_fse.ipynb #3a1a4a1e
+# %% ../../nbs/3_bits/02_fse.ipynb #89a9224d
 _STATE_BITS = 12  # L = 4096, fixed by the file format
 _LARGEST_ROOT = 255  # likewise
 
 
 def _count_roots(symbols: Array, alphabet: int) -> Array:
     """The rounded square roots of the scaled counts; zero only for a symbol that is absent."""
-    counts = np.bincount(symbols, minlength=alphabet) if len(symbols) else np.ones(alphabet, int)
+    counts = (
+        np.bincount(symbols, minlength=alphabet) if len(symbols) else np.ones(alphabet, np.int64)
+    )
     # Halving the counts makes the roots coarser, and so cheaper to store.
     new_largest = np.clip(counts.max() // 2, 1, _LARGEST_ROOT**2)
     scaled = counts * new_largest // counts.max()
@@ -206,7 +208,7 @@ def _read_roots(data: Array, alphabet: int) -> tuple[Array, int]:
         roots.append(root)
     return np.array(roots, np.int64), position
 
-# %% ../../nbs/3_bits/02_fse.ipynb #6109f89b
+# %% ../../nbs/3_bits/02_fse.ipynb #aed937df
 _LARGEST_ALPHABET = 1024  # well below L, since each symbol that occurs needs a state
 
 
@@ -220,22 +222,30 @@ def fse_encode(symbols: Sequence[int] | Array, alphabet: int) -> bytes:
     return _pack(fields).tobytes()
 
 
+def _read_start(stream: Array, alphabet: int) -> tuple[_Tables, int, int]:
+    """The tables, the position of the first symbol's bits, and the index of the first state."""
+    roots, position = _read_roots(stream, alphabet)
+    if not roots.any():
+        raise FormatError("the coded data is damaged: its table of frequencies is empty")
+    index = _read(stream, position, _STATE_BITS)
+    return _tables_from_roots(roots), position + _STATE_BITS, index
+
+
+def _check_end(stream: Array, position: int, index: int) -> None:
+    """The last symbol must use up the bytes, and lead to the state at which the encoder began."""
+    bytes_used = (position + 7) // 8
+    if index != 0 or bytes_used != len(stream):  # x = L has the index 0
+        raise FormatError("the coded data is damaged: it does not end where it should")
+
+
 def fse_decode(data: bytes, count: int, alphabet: int) -> Array:
     """The `count` symbols that `fse_encode` wrote."""
     stream = np.frombuffer(as_bytes(data), np.uint8)
     alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
-    roots, position = _read_roots(stream, alphabet)
-    if not roots.any():
-        raise FormatError("the coded data is damaged: its table of frequencies is empty")
-    tables = _tables_from_roots(roots)
+    tables, position, index = _read_start(stream, alphabet)
 
-    index = _read(stream, position, _STATE_BITS)
-    position += _STATE_BITS
     count = whole_number("count", count, 0, MAX_PIXELS)
     symbols = np.empty(count, np.int64)
     position, index = _decode_steps(stream, position, index, tables.decoder, symbols)
-
-    bytes_used = (position + 7) // 8
-    if index != 0 or bytes_used != len(stream):  # the encoder began at x = L, the index 0
-        raise FormatError("the coded data is damaged: it does not end where it should")
+    _check_end(stream, position, index)
     return symbols

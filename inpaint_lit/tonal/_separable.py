@@ -19,7 +19,7 @@ from .quantisation import Quantiser
 # %% auto #0
 __all__ = ['Filter', 'axis_filter', 'expand', 'GridFit']
 
-# %% ../../nbs/library/tonal/separable.ipynb #904c448b
+# %% ../../nbs/library/tonal/separable.ipynb #fca3d8b8
 class Filter(NamedTuple):
     """The banded (pixels, points) matrix B of one axis."""
 
