@@ -131,7 +131,7 @@ class Chains:
         self.starts = _trace(edges, path=np.zeros(0, np.int64))
         self.steps = np.diff(self.starts) - 1
         self.pieces = (self.steps + span - 1) // span
-        self.first_knots = np.append(0, np.cumsum(self.pieces + 1))
+        self.first_knots = np.append(0, np.cumsum(self.pieces + 1, dtype=np.int64))
         self.source_count = _CORNERS + 2 * int(self.first_knots[-1])
 
     def path(self) -> Array:
@@ -183,7 +183,7 @@ class Chains:
         ranks = knot - self.first_knots[chain]  # within the chain
 
         # The previous source on the same side is two back. A first knot takes the latest source.
-        back = np.where(ranks[:, None] > 0, [2, 1, 3, 4], [1, 2, 3, 4])
+        back = np.where(ranks[:, None] > 0, np.array([2, 1, 3, 4], np.int64), [1, 2, 3, 4])
         near = np.maximum(source[:, None] - back, -1)
         weights = np.where(near >= 0, np.array([1, 0, 0, 0], np.int64), 0)
 

@@ -21,7 +21,7 @@ __all__ = ['LUMA_PROBES', 'CHROMA_PROBES', 'to_opponent', 'from_opponent', 'Meas
 
 # %% ../../nbs/4_codecs/06_colour.ipynb #798fd02f
 # Three orthonormal directions in RGB, fixed by the file format.
-_AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
+_AXES = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]], float) / np.sqrt([[3], [2], [6]])
 _SCALE = np.sqrt(3)  # dividing by this makes the luma the mean of the channels
 _CENTRE = np.array([0, 128, 128], np.float32)[:, None, None]  # brings the chroma into 0–255
 

@@ -41,7 +41,7 @@ def resized(planes: Array, shape: tuple[int, ...]) -> Array:
     height, width = shape
     lanczos = PIL.Image.Resampling.LANCZOS
     pictures = (PIL.Image.fromarray(plane) for plane in planes)
-    return np.array([picture.resize((width, height), lanczos) for picture in pictures])
+    return np.array([picture.resize((width, height), lanczos) for picture in pictures], np.float32)
 
 # %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #3f20cdc5
 # Chosen by trial.
@@ -112,7 +112,7 @@ def _read_layer(reader: Reader, shape: tuple[int, int, int]) -> Drawing:
     def draw() -> Planes:
         small = draw_harmonic(known, channels, lambda part: quantiser.values(levels[part]))
         if is_small((height, width)):
-            return resized(np.array(small), (height, width))
+            return resized(np.stack(small), (height, width))
         return [enlarged(small.pop(0), (height, width)) for _ in range(channels)]  # in less memory
 
     return draw

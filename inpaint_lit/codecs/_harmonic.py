@@ -46,7 +46,7 @@ _LEAST_ENERGY = 0.25  # as a share of the sum; it keeps a noisy estimate away fr
 def inpainted(B: InpaintingMatrix, values: Array) -> Array:
     """The (C, H, W) planes for (K, C) values."""
     width = B.known.shape[1]
-    return np.array([merge(B.forward(g, _DECODER_TOLERANCE), width) for g in values.T])
+    return np.stack([merge(B.forward(g, _DECODER_TOLERANCE), width) for g in values.T])
 
 
 def draw_harmonic(
@@ -143,7 +143,7 @@ class HarmonicFit:
         self, levels: Array, c: int, quantiser: Quantiser, lagrange: float, sweeps: int
     ) -> None:
         """Improve the levels of channel `c` in place."""
-        order = np.random.default_rng(0).permutation(len(levels))
+        order = np.random.default_rng(0).permutation(np.arange(len(levels), dtype=np.int64))
         groups = [np.sort(order[first::_GROUPS]) for first in range(_GROUPS)]
         target = self.targets[c]
         guess = np.zeros_like(target)  # each solve with Bᵀ starts from the one before

@@ -83,7 +83,7 @@ def _from_codes(codes: Array) -> Array:
 def _mean_residuals(basis: Windows, residual: Array, labels: Array, colours: int) -> Array:
     """For each label, the mean residual under the basis functions of its points."""
     sums = np.zeros((colours, len(residual)))
-    masses = np.full((colours, 1), _TINY_MASS)
+    masses = np.full((colours, 1), _TINY_MASS, float)
     for i, label in enumerate(labels):
         masses[label, 0] += basis.weights[basis.starts[i] : basis.starts[i + 1]].sum()
         for c in range(len(residual)):

@@ -144,8 +144,8 @@ class Grid:
         """Round windows at the points, in reading order, and their σ."""
         y, x = np.meshgrid(self.centres(0), self.centres(1), indexing="ij")
         points = np.column_stack([y.ravel(), x.ravel()])
-        sigmas = np.full(len(points), self.sigma)
-        reaches = np.full(len(points), self.reach)
+        sigmas = np.full(len(points), self.sigma, float)
+        reaches = np.full(len(points), self.reach, float)
         return round_windows(points, sigmas, reaches, self.shape), sigmas
 
     def filters(self) -> tuple[Filter, Filter]:

@@ -182,7 +182,7 @@ _MOST_ROUNDS = 1000  # far more than a tree needs; the progress bar wants an end
 
 def _block_sums(image: Array, blocks: Array) -> Array:
     """The sum of an image over each block, borders included, from a summed-area table."""
-    table = np.pad(image, (1, 0)).cumsum(axis=0).cumsum(axis=1)
+    table = np.pad(image, (1, 0)).cumsum(axis=0, dtype=float).cumsum(axis=1, dtype=float)
     top, left = blocks[:, TOP], blocks[:, LEFT]
     below, beyond = blocks[:, BOTTOM] + 1, blocks[:, RIGHT] + 1
     sums: Array = table[below, beyond] - table[top, beyond] - table[below, left] + table[top, left]

@@ -29,7 +29,7 @@ from .errors import FormatError
 # %% auto #0
 __all__ = ['AVIF_BRANDS', 'HEIC_BRANDS', 'brands', 'read_avif', 'read_heic']
 
-# %% ../../nbs/library/core/heif.ipynb #b782a6f5
+# %% ../../nbs/library/core/heif.ipynb #0eb27bfc
 # All fixed by the file formats.
 AVIF_BRANDS = {b"avif", b"avis"}
 HEIC_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
@@ -94,7 +94,7 @@ def read_heic(file: BinaryIO, max_pixels: int) -> Picture:
     heic = pillow_heif.open_heif(data, convert_hdr_to_8bit=False)
     width, height = heic.size
     check_size(height, width, max_pixels)
-    pixels = np.array(heic)
+    pixels = np.asarray(heic).copy()  # the decoder owns the original
     if pixels.dtype == np.uint16:
         bits = heic.info["bit_depth"]
         pixels = to_16_bits(pixels >> (16 - bits), bits)  # it comes shifted, so that white is grey

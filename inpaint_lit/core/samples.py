@@ -28,13 +28,13 @@ def _disk() -> Image:
     """A white disk in the middle of a black square."""
     side = 400
     radius = 120
-    y, x = np.indices((side, side)) - (side - 1) / 2
-    return np.where(np.hypot(y, x) < radius, 255, 0).astype(np.uint8)
+    y, x = np.indices((side, side), np.int64) - (side - 1) / 2
+    return np.where(np.hypot(y, x) < radius, np.uint8(255), np.uint8(0))
 
 
 def _shapes() -> Image:
     """Three flat shapes on a ramp. Their places and greys are arbitrary."""
-    y, x = np.indices((256, 256))
+    y, x = np.indices((256, 256), np.int64)
     disk = np.hypot(y - 90, x - 85) < 52
     rectangle = (abs(y - 185) < 34) & (abs(x - 165) < 60)
     triangle = (y < 120) & (y - 30 > 2 * abs(x - 200))
@@ -48,7 +48,8 @@ def _shapes() -> Image:
 
 def _textures() -> Image:
     """Four periodic patterns, one in each quarter."""
-    y, x = np.indices((128, 128)) * (2 * np.pi)  # so that each divisor below is a period in pixels
+    # With this factor, each divisor below is a period in pixels.
+    y, x = np.indices((128, 128), float) * (2 * np.pi)
     stripes = np.sin(x / 12)
     diagonals = np.sin((x + y) / 17)
     checks = np.sin(x / 20) * np.sin(y / 20)

@@ -46,7 +46,8 @@ _BUMP_CORE = 12
 
 def _make_stamp() -> Array:
     """(rows, columns, LAYERS): what a point adds to the counters of the pixels after it."""
-    y, x = np.mgrid[: REACH + 1, -REACH : REACH + 1].astype(np.int64)
+    y, x = np.indices((REACH + 1, 2 * REACH + 1), np.int64)
+    x -= REACH
     squared = y * y + x * x
     bump = _BUMP_SCALE // (squared + _BUMP_CORE)
     discs = [squared <= limit for limit in _SQUARED_RADII]

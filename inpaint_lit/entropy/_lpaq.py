@@ -272,7 +272,7 @@ def _runs_as_bytes(known: Mask) -> Array:
     """The runs of a mask as a uint8 array."""
     continuations, rests = np.divmod(to_runs(known), _CONTINUED)
     data = np.full(len(rests) + continuations.sum(), _CONTINUED, np.uint8)
-    last_bytes = np.cumsum(continuations + 1) - 1
+    last_bytes = np.cumsum(continuations + 1, dtype=np.int64) - 1
     data[last_bytes] = rests
     return data
 

@@ -25,7 +25,7 @@ _POSITION_BITS = 24  # positions are integers, so that they sort alike on every 
 def _spread(frequencies: Array) -> Array:
     """The label of each state: the symbol that owns it."""
     symbols = np.repeat(np.arange(len(frequencies), dtype=np.int64), frequencies)
-    first_copy = np.cumsum(frequencies) - frequencies
+    first_copy = np.cumsum(frequencies, dtype=np.int64) - frequencies
     i = np.arange(len(symbols), dtype=np.int64) - first_copy[symbols]
     positions = ((2 * i + 1) << _POSITION_BITS) // frequencies[symbols]  # twice (i + 1/2) / f
     return symbols[np.argsort(positions, kind="stable")]

@@ -53,7 +53,7 @@ def _from_positions(positions: Array, shape: tuple[int, int]) -> Mask:
 def from_runs(runs: Array, shape: tuple[int, int]) -> Mask:
     """The inverse of `to_runs`."""
     runs = as_symbols(runs, math.prod(shape), "runs")
-    positions = np.cumsum(runs + 1) - 1
+    positions = np.cumsum(runs + 1, dtype=np.int64) - 1
     transposed = _from_positions(positions, shape[::-1])
     return np.ascontiguousarray(transposed.T)
 

@@ -71,7 +71,7 @@ def _busiest_square(image: Image, side: int) -> tuple[slice, slice]:
     coarse = channels(image)[::_STRIDE, ::_STRIDE].mean(axis=2)
     contrast = np.abs(coarse - uniform_filter(coarse, 3))
     mean_contrast = uniform_filter(contrast, side // _STRIDE, mode="constant")
-    centre = _STRIDE * np.array(np.unravel_index(mean_contrast.argmax(), coarse.shape))
+    centre = _STRIDE * np.array(np.unravel_index(mean_contrast.argmax(), coarse.shape), np.int64)
     last_corner = np.maximum(np.subtract(image.shape[:2], side), 0)
     top, left = np.clip(centre - side // 2, 0, last_corner)
     return np.s_[top : top + side, left : left + side]

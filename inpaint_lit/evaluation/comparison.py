@@ -27,7 +27,7 @@ def psnr_at(size: float, sizes: Sequence[float], psnrs: Sequence[float]) -> floa
     if not len(sizes) or not min(sizes) <= size <= max(sizes):
         return None
     order = np.argsort(sizes)
-    return float(np.interp(np.log(size), np.log(sizes)[order], np.array(psnrs)[order]))
+    return float(np.interp(np.log(size), np.log(sizes)[order], np.array(psnrs, float)[order]))
 
 # %% ../../nbs/4_codecs/11_measuring_fairly.ipynb #a1277f6f
 @dataclass(repr=False)
@@ -83,7 +83,7 @@ def mean_psnr(comparison: Comparison) -> dict[str, dict[float, float | None]]:
         scores = [part.psnr(image, codec, ratio) for image, part in by_image.items()]
         if None in scores:
             return None
-        return float(np.mean(np.array(scores)))
+        return float(np.mean(np.array(scores, float)))
 
     codecs = dict.fromkeys(row["codec"] for row in comparison.rows)
     ratios = sorted({row["target_ratio"] for row in comparison.rows})

@@ -53,7 +53,7 @@ def _take_nearer(
 def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None:
     """One round for the rows from `start` to `stop`, from the seeds `old` to the seeds `new`."""
     height, width = old.shape[1:]
-    columns = np.arange(width).astype(np.int32)
+    columns = np.arange(width, dtype=np.int32)
     squared_distances = np.empty(width, np.float32)
     for y in range(start, stop):
         squared_distances[:] = np.inf

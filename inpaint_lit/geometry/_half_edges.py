@@ -203,7 +203,8 @@ def add_points(mesh: Mesh, vertex_count: int, points: Array, shape: tuple[int, .
     """Add (K, 2) pixels, all at new places, to a mesh that has so many vertices so far."""
     places = as_pairs(mesh.points)
     places[vertex_count : vertex_count + len(points)] = points
-    waiting = vertex_count + np.random.default_rng(0).permutation(len(points))
+    new_vertices = vertex_count + np.arange(len(points), dtype=np.int64)
+    waiting = np.random.default_rng(0).permutation(new_vertices)
     while len(waiting):
         batch = waiting[: min(vertex_count, _LARGEST_BATCH)]
         waiting = waiting[len(batch) :]

@@ -82,7 +82,7 @@ def _filter_stages(stages: int) -> list[int]:
 
 # %% ../../nbs/7_mesh/05_mesh_codec.ipynb #cdbad22e
 # All were chosen by trial.
-_EXTRA_BITS = 0.7 * 1.6 ** np.arange(10)  # the charges that are tried in turn
+_EXTRA_BITS = 0.7 * 1.6 ** np.arange(10, dtype=np.int64)  # the charges that are tried in turn
 _SHORT_SEARCH = 40  # sweeps; a search that short gets one sweep for each charge, others two
 _TOLERANCE = 0.004  # so much of the budget may stay unused, and one byte more
 _MOST_TOLERANCE = 0.01  # in a tiny file even one byte is too much

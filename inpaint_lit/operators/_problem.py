@@ -123,7 +123,7 @@ class Problem:
             known_values(self.image, self.known)  # raises, with a count of the bad values
 
         # A value v is (v - middle) / level in grey levels.
-        _, self.level = grey_level(np.array([self.low, self.high]))
+        _, self.level = grey_level(np.array([self.low, self.high], float))
         self.middle = self.low / 2 + self.high / 2  # halved first, lest the sum overflow
 
     def planes(self) -> Array:

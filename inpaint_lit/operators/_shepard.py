@@ -48,7 +48,7 @@ def _empty_windows(points: Array, reach: Array, shape: tuple[int, ...]) -> Windo
     boxes["bottom"], boxes["right"] = bottom_right.T
 
     areas = (bottom_right - top_left).prod(axis=1)
-    starts = np.append(0, np.cumsum(areas))
+    starts = np.append(0, np.cumsum(areas, dtype=np.int64))
     return Windows(centres, boxes, starts, weights=np.empty(starts[-1], np.float32))
 
 

@@ -21,8 +21,9 @@ __all__ = ['shepard_matrix']
 def _pixel_of_each_weight(windows: Windows, image_width: int) -> Array:
     """Where each entry of `windows.weights` lies in the flattened image."""
     boxes = windows.boxes
-    k = np.repeat(np.arange(len(boxes)), np.diff(windows.starts))  # the window of each entry
-    place_in_window = np.arange(len(k)) - windows.starts[k]
+    areas = np.diff(windows.starts)
+    k = np.arange(len(boxes), dtype=np.int64).repeat(areas)  # the window of each entry
+    place_in_window = np.arange(len(k), dtype=np.int64) - windows.starts[k]
     box_widths = boxes["right"] - boxes["left"]
     dy, dx = np.divmod(place_in_window, box_widths[k])
     y = boxes["top"][k] + dy
