@@ -43,7 +43,7 @@ def _fill_groups(pixels: Image, known: Array, fill: Operator) -> Image:
             filled[..., bands] = fill(np.ascontiguousarray(pixels[..., bands]), mask)
     return filled
 
-# %% ../../nbs/library/api/bands.ipynb #686d78c9
+# %% ../../nbs/library/api/bands.ipynb #67300248
 def _fill_premultiplied(pixels: Image, known: Array, fill: Operator) -> Image:
     """Like `_fill_groups`, where the last band is alpha and varies among the known pixels."""
     usable = known & known[..., -1:]  # without its alpha, a colour cannot be weighted
@@ -70,10 +70,11 @@ def _fill_premultiplied(pixels: Image, known: Array, fill: Operator) -> Image:
 
 def fill_damaged(damaged: Damaged, fill: Operator, has_alpha: bool | None) -> Image:
     """Fill whatever is not known, with a function that takes one mask for all channels."""
+    known = damaged.known_in_bands()
     if has_alpha:
-        alpha = damaged.pixels[..., -1][damaged.known_in_bands()[..., -1]]
+        alpha = damaged.pixels[..., -1][known[..., -1]]
         if alpha.size and alpha.min() < alpha.max() and alpha.max() > 0:
-            return _fill_premultiplied(damaged.pixels, damaged.known_in_bands(), fill)
+            return _fill_premultiplied(damaged.pixels, known, fill)
     if damaged.also_measured is None:
         return fill(damaged.pixels, require_known(damaged.known))
-    return _fill_groups(damaged.pixels, damaged.known_in_bands(), fill)
+    return _fill_groups(damaged.pixels, known, fill)

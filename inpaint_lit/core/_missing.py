@@ -78,7 +78,7 @@ def mask_no_data(pixels: Image, no_data: float, has_alpha: bool | None) -> Image
     stored_as = np.ma.getdata(pixels).flat[missing.argmax()]
     return np.ma.masked_array(pixels, missing, fill_value=stored_as)  # keeps an older mask too
 
-# %% ../../nbs/library/core/missing.ipynb #cb90abe3
+# %% ../../nbs/library/core/missing.ipynb #f7fc12de
 class Damaged(NamedTuple):
     """A picture, and which of its values are there."""
 
@@ -100,7 +100,7 @@ class Damaged(NamedTuple):
 
 def _is_its_own_mask(pixels: Image, mask: ImageLike, channel_axis: int | None) -> bool:
     """Whether a picture with transparent parts was given as the mask too."""
-    if mask is None or getattr(mask, "ndim", 3) != 3 or not has_transparency(pixels):
+    if getattr(mask, "ndim", 3) != 3 or not has_transparency(pixels):
         return False
     axis = -1 if channel_axis is None or not isinstance(mask, np.ndarray) else channel_axis
     return np.array_equal(as_masked_image(mask, "mask", None, axis), pixels)

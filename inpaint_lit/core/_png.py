@@ -27,7 +27,7 @@ from ._pillow import ORIENTATION_TAG
 # %% auto #0
 __all__ = ['PNG_SIGNATURE', 'read_png', 'png_with_metadata']
 
-# %% ../../nbs/library/core/png.ipynb #8e78f7fc
+# %% ../../nbs/library/core/png.ipynb #56665c5b
 # All fixed by the file format.
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _SIZE = struct.Struct(">16xII")  # after the signature and a chunk's head: width, height
@@ -52,8 +52,8 @@ def _chunk(kind: bytes, body: bytes) -> bytes:
     return _CHUNK_HEAD.pack(len(body), kind) + body + _checksum(kind, body)
 
 
-def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
-    """The kind and the body of each chunk."""
+def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes, bytes]]:
+    """The kind, the body and the checksum of each chunk."""
     file.seek(len(PNG_SIGNATURE))
     kind = b""
     while kind != b"IEND":
@@ -62,7 +62,7 @@ def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, bytes]]:
         checksum = file.read(_CHECKSUM_BYTES)
         if kind in _PIXEL_CHUNKS and checksum != _checksum(kind, body):
             raise ValueError(f"its {kind.decode()} chunk is damaged or cut short")
-        yield kind, body
+        yield kind, body, checksum
 
 
 def _with_profile(metadata: Metadata, body: bytes) -> Metadata:
@@ -102,9 +102,9 @@ def read_png(file: BinaryIO, max_pixels: int) -> Picture:
     kept = [PNG_SIGNATURE]
     metadata = Metadata()
     frames = 1
-    for kind, body in _chunks(file):
+    for kind, body, checksum in _chunks(file):
         if kind in _PIXEL_CHUNKS:
-            kept.append(_chunk(kind, body))
+            kept += [_CHUNK_HEAD.pack(len(body), kind), body, checksum]
         elif kind == b"acTL":  # an animation
             frames = int.from_bytes(body[:4], "big")
         else:

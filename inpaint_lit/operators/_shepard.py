@@ -20,7 +20,8 @@ from .multigrid import solve_multigrid
 
 # %% auto #0
 __all__ = ['BOX', 'WEIGHT_FLOOR', 'ROUND_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'MAX_WIDTH', 'Windows', 'accumulate',
-           'gaussian', 'shape_windows', 'round_windows', 'mask_windows', 'quotient', 'from_values', 'shepard']
+           'gaussian', 'shape_windows', 'round_windows', 'window_sizes', 'mask_windows', 'quotient', 'from_values',
+           'shepard']
 
 # %% ../../nbs/1_filling_in/05_shepard.ipynb #7354d4a2
 # A rectangle of pixels. As in a slice, `bottom` and `right` lie just outside it.
@@ -131,7 +132,7 @@ def round_windows(points: Array, sigmas: Array, reach: Array, shape: tuple[int, 
     round_forms = np.outer(0.5 / sigmas**2, [1.0, 0.0, 1.0])
     return shape_windows(_empty_windows(points, reach, shape), round_forms)
 
-# %% ../../nbs/1_filling_in/05_shepard.ipynb #aeab61b2
+# %% ../../nbs/1_filling_in/05_shepard.ipynb #dc2c5afe
 ROUND_WIDTH = 1.0  # the thesis's σ
 NARROWEST = 0.4  # a smaller σ changes next to nothing, and would underflow
 REACH = 2.0  # where a Gaussian is cut off, in σ, as in the thesis
@@ -139,8 +140,15 @@ ADAPTIVE_REACH = 2.5  # further, since uneven cells are seldom round; fixed by t
 _TINY = 1e-30  # in place of a weight of zero, so that 0 / 0 gives 0
 
 
+def window_sizes(areas: Array, width: float, reach_in_sigmas: float) -> tuple[Array, Array]:
+    """Each σ, which is `width` times the radius of a disc of a cell's area, and each reach."""
+    radii = np.sqrt(areas / math.pi)
+    sigmas = np.maximum(width * radii, NARROWEST)
+    return sigmas, np.ceil(reach_in_sigmas * sigmas)
+
+
 def mask_windows(known: Mask, width: float, adaptive: bool) -> tuple[Windows, Array]:
-    """Round windows on a mask, and their σ: `width` times the radius of a disc of a cell's area."""
+    """Round windows on a mask, and their σ."""
     points = np.argwhere(known)
     if adaptive:
         areas = np.bincount(voronoi_cells(known).ravel(), minlength=len(points))
@@ -148,9 +156,7 @@ def mask_windows(known: Mask, width: float, adaptive: bool) -> tuple[Windows, Ar
     else:
         areas = np.full(len(points), known.size / len(points))
         reach_in_sigmas = REACH
-    radii = np.sqrt(areas / math.pi)
-    sigmas = np.maximum(width * radii, NARROWEST)
-    reach = np.ceil(reach_in_sigmas * sigmas)
+    sigmas, reach = window_sizes(areas, width, reach_in_sigmas)
     return round_windows(points, sigmas, reach, known.shape), sigmas
 
 
