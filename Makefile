@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/has-base  ## keep 5 % of a photograph and get it back
 	$(BIN)/inpaint-lit demo -o demo
 
-lab: .venv/has-lab  ## open the course
-	$(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs
+lab: .venv/has-lab  ## open the course; the warm-up's parent becomes the server, and so they end together
+	$(BIN)/inpaint-lit warm-up --background >/dev/null & \
+	exec $(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs
 
 test: .venv/has-dev  ## lint, types, every notebook, and pytest (which checks the export)
 	$(BIN)/ruff check .
@@ -31,7 +32,6 @@ export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 	$(BIN)/python -m website.contents
-	find inpaint_lit -name '*.nb[ic]' -delete  # Numba does not notice a change in a called kernel
 
 notebooks: export  ## run every notebook and save its outputs, one at a time for honest timings
 	$(BIN)/nbdev-test --save --n-workers 0

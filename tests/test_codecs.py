@@ -180,3 +180,17 @@ def test_edge_reaches_the_papers_figures_on_house(grey, bpp, paper):
 
 def test_mesh_reaches_its_target_on_trui(grey):
     assert il.mse(grey("trui"), il.decode(il.encode(grey("trui"), ratio=70, codec="mesh"))) <= 40
+
+
+@pytest.mark.parametrize(("ratio", "rivals"), [(8, set()), (4, {"rjip-a", "diffusion"})])
+def test_auto_tries_other_codecs_only_at_high_rates(photo, ratio, rivals, monkeypatch):
+    tried = set()
+
+    class Table(dict):
+        def __getitem__(self, name):
+            tried.add(name)
+            return super().__getitem__(name)
+
+    monkeypatch.setattr("inpaint_lit.api._codecs.CODECS", Table(CODECS))
+    il.encode(photo, ratio=ratio, effort=1)
+    assert tried - {"mesh"} == rivals

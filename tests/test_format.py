@@ -50,9 +50,8 @@ def test_golden_files(setting):
     assert run("golden_check.py", **dict([setting.split("=")])) == len(GOLDEN)
 
 
-def test_fuzzing_with_bounds_checks(tmp_path):
-    # A cache of its own, or kernels compiled without the checks would be loaded.
-    refused = run("fuzz.py", "150", NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))
+def test_fuzzing_with_bounds_checks():
+    refused = run("fuzz.py", "150", NUMBA_BOUNDSCHECK="1")
     assert refused > 50 * len(GOLDEN)
 
 

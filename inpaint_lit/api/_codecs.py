@@ -18,7 +18,7 @@ from ..mesh._codec import MeshCodec
 # %% auto #0
 __all__ = ['CODECS', 'best_codec']
 
-# %% ../../nbs/library/api/codecs.ipynb #6a8f980e
+# %% ../../nbs/library/api/codecs.ipynb #df955f91
 CODECS: dict[str, type[LayerCodec]] = {
     "rjip": Rjip,
     "rjip-a": AnisotropicRjip,
@@ -33,17 +33,22 @@ CODECS: dict[str, type[LayerCodec]] = {
 _PATCH_SIDE = 64  # pixels
 _PATCHES_ALONG_A_SIDE = 3
 _LUMA_SHARE = 0.8  # about what the first of three planes gets of a budget
+_LEAST_TRIAL_RATE = 1.5  # bits per pixel of the first plane; the rivals' wins begin near 1.6
 _SMALLEST_TRIAL = 60  # bytes; in fewer, the headers would decide
 
 
 def best_codec(planes: Array, budget: int, effort: int) -> str:
-    """The name of the codec that does best on a sample of the first plane."""
+    """The name of the mesh, or at a high rate, of the codec that does best on a sample."""
     if max(planes.shape[1:]) > LONGEST_SIDE:
         return "rjip"
 
-    sample = patchwork(planes[:1], _PATCH_SIDE, _PATCHES_ALONG_A_SIDE).copy()
     first_plane_share = _LUMA_SHARE if len(planes) > 1 else 1
-    trial_budget = int(budget * sample.size / planes[0].size * first_plane_share)
+    bytes_per_pixel = budget * first_plane_share / planes[0].size
+    if 8 * bytes_per_pixel < _LEAST_TRIAL_RATE:
+        return "mesh"
+
+    sample = patchwork(planes[:1], _PATCH_SIDE, _PATCHES_ALONG_A_SIDE).copy()
+    trial_budget = int(bytes_per_pixel * sample.size)
     if trial_budget < _SMALLEST_TRIAL:
         return "mesh"
 

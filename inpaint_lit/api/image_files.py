@@ -50,7 +50,7 @@ def _kind(image: Image, codec: str, color: str) -> ImageKind:
     is_deep = image.dtype.itemsize > 1
     return ImageKind(codec, layout, is_deep, height=image.shape[0], width=image.shape[1])
 
-# %% ../../nbs/library/api/image_files.ipynb #be16ea6b
+# %% ../../nbs/library/api/image_files.ipynb #378aebf4
 @with_backend
 def encode(
     image: ImageLike,
@@ -86,8 +86,9 @@ def encode(
         "rjip" is Shepard inpainting from a regular grid, and is fast. "tree" adapts the points by
         subdivision. "rjip-a" and "tree-a" are their anisotropic forms. "edge" stores edges and
         the values beside them, "diffusion" an optimised mask, and "mesh" the corners of
-        triangles. "auto" chooses among "mesh", "rjip-a" and "diffusion" by a trial on parts of
-        the image. It takes "rjip" for "vq" or a side above 16384, and "tree-a" for `split_error`.
+        triangles. "auto" is "mesh", except at ratios below about 5 for grey and 13 for colour,
+        where it chooses among "mesh", "rjip-a" and "diffusion" by a trial on parts of the image.
+        It takes "rjip" for "vq" or a side above 16384, and "tree-a" for `split_error`.
         A name given to `register_codec` works too; that codec ignores `color` and `effort`.
     color : {"luma", "rgb", "vq"}
         "luma" converts to brightness and two colour differences, which need fewer bytes. "rgb"

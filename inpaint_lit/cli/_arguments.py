@@ -19,7 +19,7 @@ from ..core.errors import InputError
 # %% auto #0
 __all__ = ['parse_arguments']
 
-# %% ../../nbs/library/cli/arguments.ipynb #83aaac22
+# %% ../../nbs/library/cli/arguments.ipynb #7edb4687
 def _names_in_tables() -> dict[str, str]:
     """The names in each table, with those that installed packages offer."""
     from inpaint_lit.api._registered_codecs import codec_names
@@ -96,7 +96,7 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
     )
     command.set_defaults(module=module)
     command.add_argument("--json", action="store_true", help="print the result as JSON")
-    if name not in ("demo", "info", "doctor"):
+    if name not in ("demo", "info", "doctor", "warm-up"):
         command.add_argument(
             "--max-pixels",
             type=int,
@@ -147,7 +147,7 @@ def _add_inpainting_commands(commands: Any) -> None:
     optimize.add_argument("--exchange-cycles", type=int, default=0, metavar="N")
     optimize.add_argument("--seed", type=int, default=0)
 
-# %% ../../nbs/library/cli/arguments.ipynb #3c84bd2f
+# %% ../../nbs/library/cli/arguments.ipynb #f7bb6f12
 def _add_file_commands(commands: Any) -> None:
     encode = _add_command(commands, "encode", "_files", "Compress an image to an .ilit file.")
     _add_image(encode)
@@ -166,6 +166,13 @@ def _add_file_commands(commands: Any) -> None:
     _add_picture_output(decode, "a file, or - for standard output")
 
     _add_command(commands, "doctor", "_doctor", "Show versions, and test the GPU if there is one.")
+
+    warm_up = _add_command(commands, "warm-up", "_warm_up", "Compile every method now, once.")
+    warm_up.add_argument(
+        "--background",
+        action="store_true",
+        help="use one core at a low priority, show no bar, and end with the parent process",
+    )
 
     info = _add_command(commands, "info", "_files", "Check an .ilit file and describe it.")
     info.add_argument("file", type=place, help="an .ilit file, or - for standard input")

@@ -76,7 +76,7 @@ def _interruptible() -> Iterator[None]:
     finally:
         sys.unraisablehook = before
 
-# %% ../../nbs/library/cli/main.ipynb #e0261733
+# %% ../../nbs/library/cli/main.ipynb #e5e2f17e
 _MISTAKE = 2
 
 
@@ -87,7 +87,8 @@ def _run(arguments: Namespace) -> dict[str, Any]:
     if arguments.command in ("encode", "decode", "compare", "inpaint", "optimize"):
         load_operators()  # a codec may call one by name
     module = import_module(f"inpaint_lit.cli.{arguments.module}")
-    result: dict[str, Any] = getattr(module, arguments.command)(arguments)
+    command = getattr(module, arguments.command.replace("-", "_"))
+    result: dict[str, Any] = command(arguments)
     return result
 
 

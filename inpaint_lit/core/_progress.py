@@ -14,9 +14,9 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 # %% auto #0
-__all__ = ['silence', 'as_helper', 'progress', 'interruptible']
+__all__ = ['silence', 'as_helper', 'somebody_watches', 'progress', 'interruptible']
 
-# %% ../../nbs/library/core/progress.ipynb #524bbed1
+# %% ../../nbs/library/core/progress.ipynb #a44bcc50
 _T = TypeVar("_T")
 _BAR_DELAY = 1  # seconds; a shorter call would only make its bar flicker
 
@@ -45,19 +45,21 @@ def as_helper(abandoned: threading.Event, task: Callable[..., _T], *arguments: o
         _abandoned.reset(token)
 
 
-def _somebody_watches() -> bool:
+def somebody_watches() -> bool:
     """Whether we run in a notebook or a terminal."""
     in_notebook = "ipykernel" in sys.modules
     return in_notebook or bool(sys.stderr and sys.stderr.isatty())
 
 
-def progress(steps: Iterable[_T], label: str, delay: float = _BAR_DELAY) -> Iterator[_T]:
+def progress(
+    steps: Iterable[_T], label: str, delay: float = _BAR_DELAY, total: int | None = None
+) -> Iterator[_T]:
     """Iterate with a bar if somebody is watching. Of nested loops, the outermost has it."""
     abandoned = _abandoned.get()  # None, unless we work for another thread
-    if _somebody_watches() and not _silent.get() and abandoned is None:
+    if somebody_watches() and not _silent.get() and abandoned is None:
         from tqdm import tqdm
 
-        with tqdm(steps, desc=label, delay=delay, leave=False) as bar, silence():
+        with tqdm(steps, desc=label, total=total, delay=delay, leave=False) as bar, silence():
             yield from bar
         return
     for step in steps:

@@ -20,20 +20,35 @@ from ._progress import as_helper
 # %% auto #0
 __all__ = ['thread_count', 'run_all', 'bands', 'in_bands']
 
-# %% ../../nbs/library/core/threads.ipynb #e5022486
+# %% ../../nbs/library/core/threads.ipynb #16293d4e
 _T = TypeVar("_T")
+
+
+_worker = threading.local()  # in one of our workers, `count` is that of the threads it serves
 
 
 def thread_count() -> int:
     """The number of threads that kernels run on."""
-    return int(numba.config.NUMBA_NUM_THREADS)
+    if hasattr(_worker, "count"):
+        return int(_worker.count)
+    try:
+        numba.threading_layer()
+    except ValueError:
+        # Nobody has called `set_num_threads`. Asking would start Numba's own threads for nothing.
+        return int(numba.config.NUMBA_NUM_THREADS)
+    return int(numba.get_num_threads())
+
+
+def _begin_worker(count: int) -> None:
+    _worker.count = count
 
 
 @cache
-def _pool(process_id: int) -> ThreadPoolExecutor:
-    """The workers of one process. Threads do not survive a fork, so a child needs its own."""
-    workers = max(thread_count() - 1, 1)  # the caller is the remaining thread
-    return ThreadPoolExecutor(workers, thread_name_prefix="inpaint_lit")
+def _pool(process_id: int, count: int) -> ThreadPoolExecutor:
+    """Workers that make `count` threads with their caller. A forked child needs its own."""
+    return ThreadPoolExecutor(
+        count - 1, thread_name_prefix="inpaint_lit", initializer=_begin_worker, initargs=(count,)
+    )
 
 
 def run_all(task: Callable[..., _T], arguments: Sequence[tuple[Any, ...]]) -> list[_T]:
@@ -42,7 +57,7 @@ def run_all(task: Callable[..., _T], arguments: Sequence[tuple[Any, ...]]) -> li
     if count < 2 or thread_count() == 1:
         return [task(*each) for each in arguments]
 
-    pool = _pool(os.getpid())
+    pool = _pool(os.getpid(), thread_count())
     abandoned = threading.Event()
     offered: dict[int, Future[_T]] = {}
     for index in range(1, count):

@@ -89,7 +89,7 @@ def load(problem: Problem) -> Array:
     in_bands(_load_rows, height, known.size, pixels, known, problem.middle, problem.level, grids)
     return grids
 
-# %% ../../nbs/library/operators/layout.ipynb #89a02005
+# %% ../../nbs/library/operators/layout.ipynb #ed54a1fb
 class _OutputScale(NamedTuple):
     """The way back from grey levels to the caller's numbers."""
 
@@ -106,13 +106,13 @@ def _store_rows(
     pixels: Array,
     known: Array,
     scale: _OutputScale,
-    out: Array,
+    flat_rows: Array,
     start: int,
     stop: int,
 ) -> None:
     level, middle, low, high, rounding = scale
-    width, channel_count = out.shape[1:]
-    lines = np.empty((channel_count, width + 1), out.dtype)  # + 1 for an odd width's spare slot
+    _, width, channel_count = pixels.shape
+    lines = np.empty((channel_count, width + 1), pixels.dtype)  # + 1 for an odd width's spare slot
     for y in range(start, stop):
         # Scale and clip each channel's row, and interleave its halves.
         for c in range(channel_count):
@@ -124,7 +124,7 @@ def _store_rows(
                 line[2 * i + 1] = min(max(odd[i] * level + middle, low), high) + rounding
 
         # Interleave the channels. RGB has its own loop: only a fixed stride is vectorised.
-        flat_row = out[y].reshape(-1)
+        flat_row = flat_rows[y]
         if channel_count == 3:
             for x in range(width):
                 red, green, blue = lines[0, x], lines[1, x], lines[2, x]
@@ -134,13 +134,13 @@ def _store_rows(
         else:
             for c in range(channel_count):
                 for x in range(width):
-                    out[y, x, c] = lines[c, x]
+                    flat_row[channel_count * x + c] = lines[c, x]
 
         # The known pixels are copied, so that they suffer no rounding.
         for x in range(width):
             if known[y, x]:
                 for c in range(channel_count):
-                    out[y, x, c] = pixels[y, x, c]
+                    flat_row[channel_count * x + c] = pixels[y, x, c]
 
 
 def store(problem: Problem, grids: Array) -> Array:
@@ -150,7 +150,8 @@ def store(problem: Problem, grids: Array) -> Array:
     out = np.empty(pixels.shape, pixels.dtype)
     rounding = 0.5 if out.dtype.kind == "u" else 0.0
     scale = _OutputScale(problem.level, problem.middle, problem.low, problem.high, rounding)
-    in_bands(_store_rows, len(out), known.size, grids, pixels, known, scale, out)
+    flat_rows = out.reshape(len(out), -1)
+    in_bands(_store_rows, len(out), known.size, grids, pixels, known, scale, flat_rows)
     return out
 
 # %% ../../nbs/library/operators/layout.ipynb #1e177e14
