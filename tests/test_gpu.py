@@ -226,7 +226,7 @@ def test_the_stand_in_offers_only_what_cupy_has():
 
 def test_without_cupy_or_a_device(monkeypatch, capsys, photo):
     monkeypatch.setitem(sys.modules, "cupy", None)
-    with pytest.raises(il.InputError, match="install the extra 'gpu'"):
+    with pytest.raises(il.InputError, match="not installed: install the extra 'gpu'"):
         il.optimize_mask(photo, backend="gpu")
     assert main(["doctor"]) == 0 and "needs CuPy" in capsys.readouterr().out
     monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
@@ -235,6 +235,35 @@ def test_without_cupy_or_a_device(monkeypatch, capsys, photo):
     monkeypatch.setattr(fake_cupy.cuda.runtime, "getDeviceCount", lambda: 0)
     with pytest.raises(il.InputError, match="driver"):
         il.inpaint(photo, known=photo > 99, backend="gpu")
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        (r"raise ImportError('\n=====\nFailed.\n\n  No libcuda\n=====')", "Failed. No libcuda)"),
+        ("import cupy_needs_this", "No module named 'cupy_needs_this'"),
+        ("import cupy.lost_part", "No module named 'cupy.lost_part'"),
+        ("raise ValueError('numpy.dtype size changed')", "ValueError: numpy.dtype size changed"),
+        ("", "is incomplete"),
+    ],
+)
+def test_a_broken_cupy_is_quoted(tmp_path, monkeypatch, capsys, photo, code, cause):
+    (tmp_path / "cupy").mkdir()
+    (tmp_path / "cupy/__init__.py").write_text(code)
+    (tmp_path / "cupy_cuda13x-14.0.dist-info").mkdir()
+    metadata = tmp_path / "cupy_cuda13x-14.0.dist-info/METADATA"
+    metadata.write_text("Name: cupy-cuda13x\nVersion: 14.0\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(sys.modules, "cupy", None)  # so that the broken one is forgotten afterwards
+    del sys.modules["cupy"]
+
+    with pytest.raises(il.InputError, match="installed but cannot be imported") as refusal:
+        il.optimize_mask(photo, backend="gpu")
+    assert cause in str(refusal.value)
+    assert main(["doctor", "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert cause in report["device"]
+    assert report["versions"]["cupy-cuda13x"] == "14.0"
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80"])

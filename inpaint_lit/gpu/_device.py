@@ -22,7 +22,7 @@ from ..core.errors import InputError
 __all__ = ['DeviceArray', 'BLOCK_WIDTH', 'BLOCK_HEIGHT', 'KERNELS', 'cupy', 'on_device', 'Kernel', 'defines', 'device_image',
            'device_mask']
 
-# %% ../../nbs/library/gpu/device.ipynb #aa9518b7
+# %% ../../nbs/library/gpu/device.ipynb #442d9320
 DeviceArray: TypeAlias = Any
 
 
@@ -35,13 +35,30 @@ def _why_no_gpu(module: Any) -> str | None:
     return "no device" if device_count == 0 else None
 
 
+def _in_one_line(error: Exception) -> str:
+    """CuPy's message has several paragraphs, between two rules."""
+    words = [word for word in str(error).split() if not word.startswith("===")]
+    return f"{type(error).__name__}: {' '.join(words)}"
+
+
+def _why_no_cupy(error: Exception) -> str:
+    """What an error in importing CuPy means, and what to do about it."""
+    extras = "'gpu' if you have the CUDA 12 toolkit, and else 'cuda12' or 'cuda13'"
+    if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+        return f"is not installed: install the extra {extras}"
+    advice = f"uninstall every CuPy, and install the extra {extras}"
+    return f"is installed but cannot be imported ({_in_one_line(error)}): {advice}"
+
+
 def cupy() -> Any:
     """The CuPy module, if it has a device."""
     try:
         module = import_module("cupy")
-    except ImportError as error:
-        advice = "install the extra 'gpu' (cupy-cuda12x), or the CuPy for your CUDA version"
-        raise InputError(f"backend='gpu' needs CuPy: {advice}; or use backend='cpu'") from error
+        if not hasattr(module, "cuda"):  # uninstalling one of two CuPys leaves an empty folder
+            raise ImportError(f"{module!r} is incomplete")
+    except Exception as error:
+        message = f"backend='gpu' needs CuPy, which {_why_no_cupy(error)}; or use backend='cpu'"
+        raise InputError(message) from error
     reason = _why_no_gpu(module)
     if reason is not None:
         advice = "install NVIDIA's driver, or use backend='cpu'"
