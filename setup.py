@@ -36,5 +36,5 @@ setup(
     project_urls={"Source": settings["repository"]} if settings["repository"] else {},
     entry_points={"console_scripts": settings["console_scripts"].split()},
     packages=find_packages(include=[settings["lib_name"] + "*"]),
-    package_data={settings["lib_name"]: ["py.typed"]},
+    package_data={settings["lib_name"]: ["py.typed", "viz/*.js"]},
 )

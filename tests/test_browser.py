@@ -1,5 +1,6 @@
 """The widgets and the course's links in real JupyterLab, under headless Chromium."""
 
+import io
 import json
 import os
 import secrets
@@ -8,16 +9,20 @@ import socket
 import subprocess
 import sys
 import time
+from base64 import b64decode
 from pathlib import Path
 
 import nbformat
+import numpy as np
+import PIL.Image
 import pytest
 
 import inpaint_lit as il
 
 CELLS = [
     "from inpaint_lit.viz.explorer import pipeline_explorer\npipeline_explorer(side=64)",
-    "from inpaint_lit.viz.painting import paint_and_fill\npaint_and_fill('shapes')",
+    "from inpaint_lit.viz.painting import paint_and_fill",
+    "painter = paint_and_fill('shapes')\npainter",
 ]
 PATIENCE = 240_000  # ms; the kernels may have to be compiled
 
@@ -89,19 +94,71 @@ def changes(page, index, action):
     return page.evaluate(content) != before
 
 
+def painted(canvas):
+    """The pixels that the user sees painted."""
+    png = canvas.evaluate("canvas => canvas.toDataURL()").split(",")[1]
+    opacity = np.array(PIL.Image.open(io.BytesIO(b64decode(png))))[..., 3]
+    return opacity > 0
+
+
+def holes_in_python(page, folder):
+    """The holes that the methods are given."""
+    code = "import numpy; numpy.save('holes.npy', painter.canvas.holes)"
+    kernel = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+    page.evaluate(f"code => {kernel}.requestExecute({{code}}).done", code)
+    return np.load(folder / "holes.npy")
+
+
+def place(canvas, y, x):
+    """Where the centre of a pixel of the picture is on the screen."""
+    canvas.scroll_into_view_if_needed()
+    box = canvas.bounding_box()
+    scale = box["width"] / int(canvas.get_attribute("width"))
+    return {"x": box["x"] + (x + 0.5) * scale, "y": box["y"] + (y + 0.5) * scale}
+
+
+def distance_from_row(y, left, right):
+    """Of each pixel of the sample 'shapes', from a part of one row."""
+    rows, columns = np.indices((256, 256))
+    return np.hypot(rows - y, columns - columns.clip(left, right))
+
+
+def check_painting(page, folder):
+    canvas = page.get_by_role("img", name="Paint its holes")
+    page.mouse.move(**place(canvas, 90, 20))
+    page.mouse.down()
+    page.mouse.move(**place(canvas, 90, 70), steps=2)
+    assert painted(canvas)[90, 20:71].all(), "a stroke shows before Python hears of it"
+    assert changes(page, 1, page.mouse.up)
+    page.mouse.move(**place(canvas, 200, 70))  # paints nothing
+
+    # A finger, on a canvas that is squeezed as on a phone, and lifted beyond its edge.
+    canvas.evaluate("canvas => canvas.parentElement.style.width = '128px'")
+    assert canvas.bounding_box()["height"] == 128
+    screen = page.context.new_cdp_session(page)
+
+    def touch(kind, *points):
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": list(points)})
+
+    touch("touchStart", place(canvas, 180, 200))
+    touch("touchMove", place(canvas, 180, 300))
+    assert changes(page, 1, lambda: touch("touchEnd"))
+
+    holes = holes_in_python(page, folder)
+    assert np.array_equal(holes, painted(canvas))
+    distance = np.minimum(distance_from_row(90, 20, 70), distance_from_row(180, 200, 255))
+    assert holes[distance < 5.5].all() and not holes[distance > 6.5].any()  # the radius is 6
+
+    assert changes(page, 1, page.get_by_role("button", name="Clear", exact=True).click)
+    assert not painted(canvas).any()
+
+
 def test_a_slider_a_brush_and_an_upload_change_their_results(page, tmp_path):
     page.locator("img.widget-image").nth(1).wait_for()
     slider = page.locator(".widget-slider", has_text="percent").locator(".noUi-handle")
     assert changes(page, 0, lambda: slider.press("ArrowRight"))
 
-    def paint():
-        box = page.locator(".jp-OutputArea canvas").first.bounding_box()
-        page.mouse.move(box["x"] + 20, box["y"] + 90)
-        page.mouse.down()
-        page.mouse.move(box["x"] + 70, box["y"] + 60, steps=5)
-        page.mouse.up()
-
-    assert changes(page, 1, paint)
+    check_painting(page, tmp_path)
     il.write_image(tmp_path / "mine.png", il.sample("cat")[:90, :120])
 
     def upload(index):
@@ -111,6 +168,10 @@ def test_a_slider_a_brush_and_an_upload_change_their_results(page, tmp_path):
 
     for index in (0, 1):
         assert changes(page, index, lambda index=index: upload(index))
+    menu = page.locator(".widget-dropdown", has_text="picture").nth(1).locator("select")
+    assert changes(page, 1, lambda: menu.select_option("disk"))
+    assert changes(page, 1, lambda: upload(1)), "the same file again"
+    assert painted(page.get_by_role("img", name="Paint its holes")).shape == (90, 120)
     page.screenshot(path=tmp_path / "widgets.png")
 
 

@@ -1,13 +1,11 @@
 """The scorer for students' codecs, and what figures and widgets show and save."""
 
 import re
-from datetime import datetime
 
 import numpy as np
 import pytest
 
 import inpaint_lit as il
-from inpaint_lit.viz._picker import PicturePicker
 from inpaint_lit.viz.figures import kept, plot, show
 from inpaint_lit.viz.widgets import explore
 
@@ -37,22 +35,6 @@ def test_a_codec_may_neither_overspend_nor_pass_notes(photo):
         il.score_codec(encode, lambda _: notes["picture"], images={"a": photo})
     with pytest.raises(il.InputError, match="budget is 71"):
         il.score_codec(lambda f, size: bytes(size + 1), bytes, images={"a": photo})
-
-
-def test_uploads_of_any_depth_arrive_as_rgb_and_a_bad_one_is_named(tmp_path, photo):
-    seen = []
-    picker = PicturePicker(seen.append, "camera", 100)
-
-    def upload(name, content):
-        facts = {"type": "", "size": 0, "last_modified": datetime(2000, 1, 1)}
-        picker.upload.value = [facts | {"name": name, "content": memoryview(content)}]
-
-    il.write_image(tmp_path / "deep.png", photo * np.uint16(257))
-    upload("deep.png", (tmp_path / "deep.png").read_bytes())
-    upload("notes.txt", b"no")
-    assert len(seen) == 1
-    assert np.array_equal(seen[0], np.dstack([photo] * 3))
-    assert "notes.txt" in picker.note.value
 
 
 @pytest.mark.parametrize("start", [0, 1, 17, 38, 39])

@@ -3,6 +3,7 @@
 // Known pixels keep their colour, and every other pixel is to be the mean of its neighbours.
 // That is one linear system for each channel, which we solve by conjugate gradients.
 // A channel is a flat array, row after row: the pixel (y, x) has the index y * width + x.
+// The functions stroke and followPointers come from brush.js, which the page loads first.
 
 "use strict";
 
@@ -81,28 +82,6 @@ const BRUSHES = {
   eraser: { radius: 7, chance: 1, known: 0 },
 };
 
-function dab({ known, width, height }, centre, brush) {
-  const top = Math.max(Math.ceil(centre.y - brush.radius), 0);
-  const left = Math.max(Math.ceil(centre.x - brush.radius), 0);
-  const bottom = Math.min(centre.y + brush.radius, height - 1);
-  const right = Math.min(centre.x + brush.radius, width - 1);
-  for (let y = top; y <= bottom; y++) {
-    for (let x = left; x <= right; x++) {
-      const isUnder = Math.hypot(y - centre.y, x - centre.x) <= brush.radius;
-      if (isUnder && Math.random() < brush.chance) known[y * width + x] = brush.known;
-    }
-  }
-}
-
-/** A dab for each pixel of the way, since a fast pointer reports only a few positions. */
-function stroke(mask, from, to, brush) {
-  const steps = Math.max(Math.ceil(Math.hypot(to.y - from.y, to.x - from.x)), 1);
-  for (let step = 1; step <= steps; step++) {
-    const t = step / steps;
-    dab(mask, { y: from.y + t * (to.y - from.y), x: from.x + t * (to.x - from.x) }, brush);
-  }
-}
-
 /** Make exactly this fraction of the pixels known, at random. */
 function scatter({ known }, density) {
   known.fill(0);
@@ -138,15 +117,6 @@ function draw(canvas, valueAt) {
     image.data[4 * i + 3] = 255;
   }
   canvas.getContext("2d").putImageData(image, 0, 0);
-}
-
-/** Where a pointer is, in pixels of the picture; whole numbers are the centres of pixels. */
-function position(event, canvas) {
-  const box = canvas.getBoundingClientRect();
-  return {
-    y: ((event.clientY - box.top) / box.height) * canvas.height - 0.5,
-    x: ((event.clientX - box.left) / box.width) * canvas.width - 0.5,
-  };
 }
 
 // ---------------------------------------------------------------------------- The page
@@ -206,27 +176,13 @@ async function startDemo(demo) {
     nextFrame = requestAnimationFrame(solveForOneFrame);
   }
 
-  // Pointer events serve mouse, pen and finger alike. Each finger has its own last position.
-  const lastPositions = new Map();
-
-  function paint(event) {
-    if (!lastPositions.has(event.pointerId)) return;
-    const here = position(event, knownCanvas);
+  followPointers(knownCanvas, (from, to) => {
     const brush = BRUSHES[find("input[name=brush]:checked").value];
-    stroke(mask, lastPositions.get(event.pointerId), here, brush);
-    lastPositions.set(event.pointerId, here);
+    stroke(mask, from, to, brush.radius, (i) => {
+      if (Math.random() < brush.chance) mask.known[i] = brush.known;
+    });
     maskChanged();
-  }
-
-  knownCanvas.onpointerdown = (event) => {
-    if (event.button !== 0) return;
-    knownCanvas.setPointerCapture(event.pointerId); // a stroke may leave the picture and return
-    lastPositions.set(event.pointerId, position(event, knownCanvas));
-    paint(event);
-  };
-  knownCanvas.onpointermove = paint;
-  knownCanvas.onpointerup = (event) => lastPositions.delete(event.pointerId);
-  knownCanvas.onpointercancel = knownCanvas.onpointerup;
+  });
 
   const [chosen] = readChannels(find("img.chosen"));
   const actions = {
