@@ -88,10 +88,11 @@ def staged_text(folder, repository):
 
 def test_links_to_the_repository_appear_only_with_its_address(tmp_path):
     without = "".join(staged_text(tmp_path / "without", "").values())
-    assert not re.search("View the source|git clone|/blob/|icon: git", without)
+    assert not re.search("View the source|git clone|/blob/|icon: git|Open in Colab", without)
 
     staged = staged_text(tmp_path / "with", ADDRESS)
     assert ADDRESS in staged["_navigation.yml"] and f"git clone {ADDRESS}" in staged["index.md"]
+    assert "Open in Colab" not in "".join(staged.values()), "it reads only from GitHub"
     links = re.findall(rf"{ADDRESS}/blob/main/([\w./]+)", "".join(staged.values()))
     assert len(links) > 100 and all((contents.ROOT / link).is_file() for link in links)
     path, line = re.search(r"main/(\S+)#L(\d+)", staged["reference/api/decode.md"]).groups()

@@ -2,26 +2,17 @@
 
 import shutil
 import sys
-from configparser import ConfigParser
 from pathlib import Path
 
 import yaml
 
 from website import BuildError, contents, live_demo, navigation, pages, quarto, reference, tools
-from website.contents import NBS, ROOT
+from website.contents import NBS, ROOT, repository_address
 
 STAGE = ROOT / "_proc"
 SITE = STAGE / "_docs"
 ASSETS = Path(__file__).parent / "assets"
-
-
-def repository_address() -> str:
-    settings = ConfigParser(interpolation=None)
-    settings.read(ROOT / "settings.ini", encoding="utf-8")
-    address = settings["DEFAULT"]["repository"].rstrip("/").removesuffix(".git")
-    if address and not address.startswith("https://"):
-        raise BuildError(f"repository in settings.ini must start with https://, unlike {address!r}")
-    return address
+BRUSH = ROOT / "inpaint_lit" / "viz" / "brush.js"  # the demo paints as the widget does
 
 
 def write(path: Path, text: str) -> None:
@@ -33,6 +24,7 @@ def stage(folder: Path, repository: str) -> None:
     """Write a Quarto project into `folder`, which must not exist."""
     shutil.copytree(NBS, folder, ignore=shutil.ignore_patterns(".*", "_*", "*.ipynb", "*.md"))
     shutil.copytree(ASSETS, folder / "assets")
+    shutil.copy(BRUSH, folder / "assets")
     shutil.copy(ROOT / "_quarto.yml", folder)
 
     for page in contents.all_pages():

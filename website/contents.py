@@ -5,6 +5,7 @@
 
 import json
 import re
+from configparser import ConfigParser
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,16 @@ LANDING = Path("index.md")
 
 OPENING = re.compile(r"# (?P<title>.+)\s*(> (?P<tagline>.+))?\s*(?P<body>[\s\S]*)")
 CONTENTS = re.compile(r"(?s)(?<=<!-- contents -->\n).*(?=<!-- end of contents -->)")
+
+
+def repository_address() -> str:
+    """The setting `repository`, which may be empty."""
+    settings = ConfigParser(interpolation=None)
+    settings.read(ROOT / "settings.ini", encoding="utf-8")
+    address = settings["DEFAULT"]["repository"].rstrip("/").removesuffix(".git")
+    if address and not address.startswith("https://"):
+        raise BuildError(f"repository in settings.ini must start with https://, unlike {address!r}")
+    return address
 
 
 @dataclass
@@ -89,6 +100,11 @@ def pages_in(folder: Path, pattern: str = "*") -> list[Page]:
 
 def all_pages() -> list[Page]:
     return pages_in(NBS, "**/*")
+
+
+def lessons() -> list[Page]:
+    """The notebooks that students run: the chapters, and those at the top of `nbs/`."""
+    return pages_in(NBS, "*.ipynb") + pages_in(NBS, "[0-9]*_*/*.ipynb")
 
 
 def parts() -> dict[str, list[Page]]:

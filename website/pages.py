@@ -8,6 +8,7 @@ from typing import Any
 import nbformat
 import yaml
 
+from website import colab
 from website.contents import Page
 
 DOWNLOADS = "notebooks"
@@ -63,6 +64,8 @@ def _page_links(page: Page, repository: str) -> str:
     """The line that offers the notebook, and says what becomes of it."""
     address = f"{_to_top(page)}{DOWNLOADS}/{page.path.as_posix()}"
     items = [f'[Download this notebook]({address}){{download="{page.path.name}"}}']
+    if on_colab := colab.address_of(page, repository):
+        items.append(f"[Open in Colab]({on_colab})")
     if repository:
         items.append(source_link(repository, f"nbs/{page.path.as_posix()}"))
     if page.module:
