@@ -18,25 +18,25 @@ CELL_ID = "install-on-colab"
 INSTALL = """\
 #| hide
 # On Colab, this cell installs the package. Elsewhere it does nothing.
+import importlib.metadata
+import importlib.util
 import sys
-from importlib.metadata import version
-from importlib.util import find_spec
 
-if "google.colab" in sys.modules and not find_spec("inpaint_lit"):
+if "google.colab" in sys.modules and not importlib.util.find_spec("inpaint_lit"):
     package = "git+{repository}"
-    same_numpy = "numpy==" + version("numpy")  # another one would need a restart
+    same_numpy = "numpy==" + importlib.metadata.version("numpy")  # another would need a restart
     get_ipython().run_line_magic("pip", f"install --quiet {{package}} {{same_numpy}}")"""
 ADVISE = """\
 #| hide
 # On Colab, this cell checks that the package is installed. Elsewhere it does nothing.
+import importlib.metadata
+import importlib.util
 import sys
-from importlib.metadata import version
-from importlib.util import find_spec
 
-if "google.colab" in sys.modules and not find_spec("inpaint_lit"):
+if "google.colab" in sys.modules and not importlib.util.find_spec("inpaint_lit"):
     raise ModuleNotFoundError(
         "Upload the folder of inpaint_lit as inpaint_lit.zip, and run this in a new cell: "
-        f"%pip install inpaint_lit.zip numpy=={version('numpy')}"
+        f"%pip install inpaint_lit.zip numpy=={importlib.metadata.version('numpy')}"
     )"""
 
 

@@ -27,7 +27,7 @@ from .figures import Picture, damaged, show
 # %% auto #0
 __all__ = ['paint_and_fill']
 
-# %% ../../nbs/library/viz/painting.ipynb #d694fc13
+# %% ../../nbs/library/viz/painting.ipynb #506b62d4
 _LONGEST_SIDE = 400  # pixels; small enough to wait for the methods after every stroke
 _BRUSHES = [3, 6, 12, 20, 32]  # diameters in pixels, from a scratch to a small object
 _FIRST_BRUSH = 12
@@ -43,7 +43,7 @@ def _example_stroke(height: int, width: int) -> Mask:
     pen.line(ends, fill=1, width=_FIRST_BRUSH)
     for x, y in ends:
         pen.ellipse([x - radius, y - radius, x + radius, y + radius], fill=1)
-    return np.array(holes)
+    return np.array(holes, bool)
 
 
 class _Painter(Box):
