@@ -85,7 +85,7 @@ async def move(widget: Any, control: Any, index: int) -> float:
     """Report a position as the browser does, and return the seconds until the widget is at rest."""
     begun = time.perf_counter()
     control.set_state({"index": index})
-    while getattr(widget, "is_booked", False):  # the first release draws at once
+    while getattr(widget, "booking", None):  # the first release draws at once
         await asyncio.sleep(POLL)
     if widget.status.value:
         raise RuntimeError(widget.status.value)

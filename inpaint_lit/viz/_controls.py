@@ -64,8 +64,8 @@ def _in_words(values: dict[str, Any]) -> str:
     """The values of controls as a caption."""
     return ", ".join(f"{name.replace('_', ' ')} = {value}" for name, value in values.items())
 
-# %% ../../nbs/library/viz/controls.ipynb #b4cd5006
-_CATCH_UP = 0.01  # seconds; a kernel reads a dozen waiting moves in this time
+# %% ../../nbs/library/viz/controls.ipynb #9ae5e375
+_CATCH_UP = 0.01  # seconds; longer than a kernel takes to read a waiting move, and too short to see
 _REMEMBERED = 24  # pictures, of a few megabytes each: all positions of a long slider
 
 
@@ -89,7 +89,7 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         self.draw = draw
         self.controls = controls
         self._picture_at = lru_cache(_REMEMBERED)(self._draw_at)
-        self.is_booked = False
+        self.booking: asyncio.TimerHandle | None = None
         # With room of its own, the status does not push the picture about as it comes and goes.
         self.status = ipywidgets.Label(layout={"min_width": "6em"})
         self.picture = ipywidgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
@@ -109,9 +109,14 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
             figure = self.draw(**self._values())
         return figure, *figure.encoded()
 
+    def _cancel_booking(self) -> None:
+        if self.booking is not None:
+            self.booking.cancel()
+            self.booking = None
+
     def _update(self) -> None:
         """Show the picture for the controls as they stand."""
-        self.is_booked = False
+        self._cancel_booking()
         positions = tuple(control.index for control in self.controls.values())
         try:
             self.figure, file_format, file = self._picture_at(positions)
@@ -127,9 +132,9 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         loop = _running_loop()
         if loop is None or not _moved_in_browser(change.owner):
             self._update()
-        elif not self.is_booked:
-            self.is_booked = True
-            loop.call_later(_CATCH_UP, self._update)
+        else:
+            self._cancel_booking()
+            self.booking = loop.call_later(_CATCH_UP, self._update)
 
     def redraw(self, _change: object = None) -> None:
         """Forget all pictures, since the input of `draw` has changed, and draw again."""
