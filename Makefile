@@ -32,6 +32,7 @@ export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 	$(BIN)/python -m website.contents
+	$(BIN)/python -m website.colab
 
 notebooks: export  ## run every notebook and save its outputs, one at a time for honest timings
 	$(BIN)/nbdev-test --save --n-workers 0

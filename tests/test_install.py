@@ -36,20 +36,21 @@ for cell in json.load(open(sys.argv[1], encoding="utf-8"))["cells"]:
     if cell["cell_type"] == "code":
         shell.run_cell("".join(cell["source"])).raise_error()
 """
-# From pip-freeze.gpu.txt in github.com/googlecolab/backend-info, as of February 2026.
+# From pip-freeze.gpu.txt in github.com/googlecolab/backend-info, as of October 2026.
 ON_COLAB = {
     "anywidget": "0.9.21",
     "cloudpickle": "3.1.2",
-    "cupy-cuda12x": "14.0.1",
+    "filelock": "4.2.4",
     "ipython": "7.34.0",
     "ipywidgets": "7.7.1",
     "matplotlib": "3.10.0",
-    "numba": "0.60.0",
-    "numpy": "2.0.2",
+    "numba": "0.61.2",
+    "numpy": "2.1.3",
     "pillow": "11.3.0",
+    "platformdirs": "4.13.6",
     "scikit-image": "0.25.2",
     "scipy": "1.16.3",
-    "tifffile": "2026.2.20",
+    "tifffile": "2026.10.15",
     "tqdm": "4.67.3",
     "traitlets": "5.7.1",
 }
@@ -134,7 +135,7 @@ def test_a_gpu_extra_brings_one_cupy(unpacked, extra, name, its_extras):
 
 
 def test_what_colab_has_will_do(unpacked):
-    needed = requirements(unpacked, sys_platform="linux", extra="gpu")
+    needed = requirements(unpacked, sys_platform="linux")
     assert {each.name for each in needed} - set(ON_COLAB) == {"imagecodecs", "loky"}
     for each in needed:
         assert each.name not in ON_COLAB or ON_COLAB[each.name] in each.specifier, each

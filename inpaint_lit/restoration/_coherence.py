@@ -9,7 +9,7 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, minimum_filter
+import scipy
 
 from ..core._arrays import Array, Image, Mask
 from ..core._checks import not_negative, positive, whole_number
@@ -81,7 +81,7 @@ def _blur_where(planes: Array, weight: Array, sigma: float) -> Array:
 def _tensor_beside_hole(u: Array, done: Mask, sigma: float, rho: float) -> Array:
     """The structure tensor of the finished pixels, which reaches a little into the hole."""
     products = gradient_products(_blur_where(u, done.astype(np.float32), sigma))
-    away_from_rim = minimum_filter(done, 2 * _RIM_WIDTH + 1)
+    away_from_rim = scipy.ndimage.minimum_filter(done, 2 * _RIM_WIDTH + 1)
     weight = away_from_rim + _RIM_WEIGHT * done
     return _blur_where(products, weight, rho)
 
@@ -103,7 +103,7 @@ _LARGEST_SHARPNESS = 1e6  # far beyond the point where only pixels on the line c
 
 def _shells(known: Mask) -> list[Array]:
     """The unknown pixels as rows (y, x), from the rim inwards, cut into shells."""
-    distance_map = distance_transform_edt(~known)
+    distance_map = scipy.ndimage.distance_transform_edt(~known)
     distances = distance_map[~known]
     order = np.argsort(distances, kind="stable")
     pixels = np.argwhere(~known)[order]

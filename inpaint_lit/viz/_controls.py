@@ -14,7 +14,9 @@ from typing import Any
 import ipywidgets
 import numpy as np
 
+from ..core._notice import notices_to
 from ..core._progress import silence
+from ._box import Box
 from ._frames import Frame, as_frame
 from ._saving import being_saved
 from .figures import Picture
@@ -82,7 +84,7 @@ def _moved_in_browser(control: Any) -> bool:
     return bool(control._property_lock)  # holds the front end's message while it is applied
 
 
-class Explorer(ipywidgets.VBox):  # type: ignore[misc]
+class Explorer(Box):
     """Shows `draw(**values)`, and follows the `controls` when they change."""
 
     def __init__(self, draw: Callable[..., Picture], controls: dict[str, Any]) -> None:
@@ -95,7 +97,7 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         self.picture = ipywidgets.Image(layout={"max_width": "100%", "align_self": "flex-start"})
         row = ipywidgets.HBox([*controls.values(), self.status], layout={"flex_flow": "row wrap"})
         super().__init__([row, self.picture])
-        self.redraw()
+        self._update()
         for control in controls.values():
             control.observe(self._moved, "value")
 
@@ -128,18 +130,23 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
             self.picture.value = file
         self.status.value = ""
 
+    def _update_on_screen(self) -> None:
+        """Update a widget whose cell has ended, so that only its status can speak of compiling."""
+        with notices_to(lambda line: setattr(self.status, "value", line)):
+            self._update()
+
     def _moved(self, change: Any) -> None:
         loop = _running_loop()
         if loop is None or not _moved_in_browser(change.owner):
-            self._update()
+            self._update_on_screen()
         else:
             self._cancel_booking()
-            self.booking = loop.call_later(_CATCH_UP, self._update)
+            self.booking = loop.call_later(_CATCH_UP, self._update_on_screen)
 
     def redraw(self, _change: object = None) -> None:
         """Forget all pictures, since the input of `draw` has changed, and draw again."""
         self._picture_at.cache_clear()
-        self._update()
+        self._update_on_screen()
 
     def _frames_html(self, main: str, others: dict[str, Any]) -> str:
         """A flipbook along the control called `main`, with the values `others` for the rest."""
