@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Colab's versions of the packages that a widget goes through.
+COLAB_WIDGETS := ipywidgets==7.7.1 anywidget==0.9.21 ipykernel==6.17.1 ipython==7.34.0 traitlets==5.7.1
 
-.PHONY: demo lab test test-slow test-site docs export notebooks bench-setup
+.PHONY: demo lab test test-slow test-site test-colab docs export notebooks bench-setup
 
 demo: .venv/has-base  ## keep 5 % of a photograph and get it back
 	$(BIN)/inpaint-lit demo -o demo
@@ -10,6 +12,8 @@ lab: .venv/has-lab  ## open the course; the warm-up's parent becomes the server,
 	$(BIN)/inpaint-lit warm-up --background >/dev/null & \
 	exec $(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs
 
+# Two workers fill two cores, where the waiting threads of NumPy's BLAS would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/has-dev  ## lint, types, every notebook, and pytest (which checks the export)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -26,6 +30,9 @@ docs: .venv/has-docs  ## build the website into _proc/_docs; a warning of Quarto
 
 test-site: .venv/has-dev docs  ## read the built website in Chromium, with no network
 	$(BIN)/pytest -q -n 2 --dist worksteal -m site
+
+test-colab: .venv/colab/has-widgets  ## the widgets' tests in a second environment, with ipywidgets 7
+	.venv/colab/bin/pytest -q tests/test_widget_versions.py tests/test_sliders.py
 
 export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/ruff format -q .
@@ -46,6 +53,11 @@ $(BIN)/python:
 
 .venv/has-base: settings.ini | $(BIN)/python
 	$(BIN)/python -m pip install -q --prefer-binary -e .
+	touch $@
+
+.venv/colab/has-widgets: settings.ini | $(BIN)/python
+	$(BIN)/python -m venv .venv/colab
+	.venv/colab/bin/python -m pip install -q --prefer-binary -e . pytest $(COLAB_WIDGETS)
 	touch $@
 
 .venv/has-%: settings.ini | $(BIN)/python

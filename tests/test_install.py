@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+from inpaint_lit.core._cache import cache_folder
 from website.contents import lessons
 
 ROOT = Path(__file__).parent.parent
@@ -87,7 +88,10 @@ def versions(unpacked, name, **environment):
 
 def test_demo_from_a_wheel_built_from_the_sdist(unpacked, tmp_path):
     assert (unpacked / "inpaint_lit/py.typed").is_file()
-    environment = os.environ | {"PYTHONPATH": str(unpacked)}
+    environment = os.environ | {"PYTHONPATH": str(unpacked), "NUMBA_CACHE_DIR": ""}
+    # The wheel has our source, so it can use the kernels that we have compiled.
+    kernels = unpacked / "inpaint_lit/__pycache__/kernels" / cache_folder().name
+    shutil.copytree(cache_folder(), kernels, ignore=shutil.ignore_patterns("*.tmp", "*.lock"))
     out = subprocess.check_output(
         [sys.executable, "-c", WITHOUT_TOOLS + DEMO], cwd=tmp_path, env=environment
     )

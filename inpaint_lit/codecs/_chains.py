@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..core._arrays import Array, Mask
 from ..core._kernels import inline_kernel, inner_kernel
@@ -267,7 +267,7 @@ class EdgeMatrix(InpaintingMatrix):
         pixels, rows = np.unique(entries.pixels, return_inverse=True)
         weights = entries.weights / np.bincount(rows, entries.weights)[rows]
         shape = len(pixels), chains.source_count
-        self.blend = sparse.csr_array((weights, (rows, entries.sources)), shape)
+        self.blend = scipy.sparse.csr_array((weights, (rows, entries.sources)), shape)
 
         known = np.zeros(edges.shape, bool)
         known.flat[pixels] = True

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from ._chains import Chains, EdgeMatrix, blended
 from ._container import Reader
@@ -52,8 +52,8 @@ _SHORTEST_EDGE = 4  # pixels; chosen by trial
 
 def ridges(planes: Array) -> Array:
     """(H, W): the squared Sobel slope where it peaks across the edge, and zero elsewhere."""
-    down = sum(ndimage.sobel(plane, 0) ** 2 for plane in planes)
-    right = sum(ndimage.sobel(plane, 1) ** 2 for plane in planes)
+    down = sum(scipy.ndimage.sobel(plane, 0) ** 2 for plane in planes)
+    right = sum(scipy.ndimage.sobel(plane, 1) ** 2 for plane in planes)
     padded = np.pad(down + right, 1)
     slope = padded[1:-1, 1:-1]
     # One comparison is strict, so that of two equal pixels exactly one is the peak.
@@ -69,7 +69,7 @@ def edge_map(strength: Array, count: int) -> Mask:
 
     strongest = mask_of(strength.shape, largest(strength, count))
     edges = skeletonize(strongest & (strength > _FAINTEST))
-    labels, _ = ndimage.label(edges, np.ones((3, 3)))
+    labels, _ = scipy.ndimage.label(edges, np.ones((3, 3)))
     is_long = np.bincount(labels.ravel()) >= _SHORTEST_EDGE
     return np.asarray(edges & is_long[labels])
 

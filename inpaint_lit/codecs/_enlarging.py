@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from ..core._arrays import Array
 from ..geometry._tiles import Tile
@@ -26,7 +26,7 @@ def _lanczos_matrix(old_side: int, new_side: int, pixels: slice) -> tuple[Any, s
     """The sparse matrix that gives some new pixels of an axis, and the old pixels that it takes."""
     count = pixels.stop - pixels.start
     if old_side == new_side:
-        return sparse.identity(count, format="csr"), pixels
+        return scipy.sparse.identity(count, format="csr"), pixels
 
     scale = float(np.float32(old_side)) / new_side
     centres = (np.arange(pixels.start, pixels.stop, dtype=np.int64)[:, None] + 0.5) * scale
@@ -42,7 +42,7 @@ def _lanczos_matrix(old_side: int, new_side: int, pixels: slice) -> tuple[Any, s
     start, stop = int(taps[0, 0]), int(taps[-1, -1]) + 1
     row_starts = np.arange(count + 1, dtype=np.int64) * 2 * _LOBES
     entries = weights.ravel(), (taps - start).ravel(), row_starts
-    return sparse.csr_array(entries, (count, stop - start)), slice(start, stop)
+    return scipy.sparse.csr_array(entries, (count, stop - start)), slice(start, stop)
 
 
 def enlarged(plane: Array, shape: tuple[int, ...]) -> Array:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from hashlib import sha256
+from importlib.resources import files
 from pathlib import Path
 
 import llvmlite
@@ -20,14 +21,12 @@ import numba
 import numpy as np
 import platformdirs
 
-import inpaint_lit
-
 # %% auto #0
-__all__ = ['PACKAGE', 'short_hash', 'cache_folder', 'toolchain', 'read_entry', 'entry_count', 'unsaved_count', 'write_entry',
-           'sole_writer']
+__all__ = ['PACKAGE', 'short_hash', 'modules_that_contain', 'cache_folder', 'toolchain', 'read_entry', 'entry_count',
+           'unsaved_count', 'write_entry', 'sole_writer']
 
 # %% ../../nbs/library/core/cache.ipynb #605273fd
-PACKAGE = Path(inpaint_lit.__file__).parent
+PACKAGE = Path(str(files("inpaint_lit")))
 _NAME_LENGTH = 16  # hexadecimal digits of a hash; short, since Windows limits a path's length
 
 
@@ -50,6 +49,17 @@ def _hash_of_source() -> str | None:
 
 
 _SOURCE = _hash_of_source()  # taken at import, since that is the code which this process runs
+
+
+def modules_that_contain(text: str) -> list[str]:
+    """The modules with this text. None are named if the files have changed since the import."""
+    if not text or _SOURCE is None or _hash_of_source() != _SOURCE:
+        return []
+    found = []
+    for file in sorted(PACKAGE.rglob("*.py")):
+        if text in file.read_text("utf-8"):
+            found.append(".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts))
+    return found
 
 
 def _can_write(folder: Path) -> bool:

@@ -5,8 +5,10 @@
 # %% ../../nbs/library/core/dispatcher.ipynb #ebbee17c
 from __future__ import annotations
 
+import gc
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import serialize, sigutils, types
@@ -14,6 +16,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
 from inpaint_lit.core._cache import (
     cache_folder,
@@ -58,7 +61,8 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         data = read_entry(self.entry_name(signature))
         if data is None:
             return None
-        context.refresh()  # loads the parts of Numba that the machine code calls
+        # Machine code calls Numba's runtime. The compiler, which is slow to import, can wait.
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(data))
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -74,6 +78,18 @@ def _is_ours(kind: Any) -> bool:
     return module.startswith(("builtins", "inpaint_lit.")) and all(map(_is_ours, kind))
 
 # %% ../../nbs/library/core/dispatcher.ipynb #322988c5
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The compiler makes millions of objects, and collecting garbage slows it by a tenth."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class CachedKernel(CPUDispatcher):  # type: ignore[misc]
     """A compiled function, whose machine code is kept on disk if the package defines it."""
 
@@ -90,7 +106,8 @@ class CachedKernel(CPUDispatcher):  # type: ignore[misc]
         in_package = self.py_func.__module__.startswith("inpaint_lit.")
         is_cacheable = in_package and all(map(_is_ours, argument_types))
 
-        with global_compiler_lock:  # another thread may be asking for the same
+        # With the lock, since another thread may be asking for the same.
+        with global_compiler_lock, _collector_paused():
             if tuple(argument_types) in self.overloads:
                 return super().compile(signature)
             if not is_cacheable:

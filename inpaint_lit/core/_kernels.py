@@ -13,6 +13,7 @@ import numpy as np
 
 from ._dispatcher import CachedKernel
 from ._linking import LinkedKernel
+from ._twins import CellKernel
 
 # %% auto #0
 __all__ = ['kernel', 'inner_kernel', 'inline_kernel', 'summing_kernel', 'record_type']
@@ -31,7 +32,7 @@ _COMMON_OPTIONS = {
 _FAST_SUMS = {"reassoc", "contract", "nsz"}
 
 
-# `LinkedKernel` reaches deep into Numba. With a version that it has not met, we do without it.
+# Linking and borrowing reach deep into Numba. With a version that is new to them, we do without.
 _LAST_TESTED_NUMBA = 0, 68
 
 
@@ -39,8 +40,13 @@ def _compile(function: _F, **options: object) -> _F:
     """Like `numba.njit`, with our common options and our cache."""
     if numba.config.DISABLE_JIT:
         return function
-    is_tested = numba.version_info.short <= _LAST_TESTED_NUMBA
-    dispatcher = LinkedKernel if is_tested else CachedKernel
+    dispatcher: type[CachedKernel]
+    if numba.version_info.short > _LAST_TESTED_NUMBA:
+        dispatcher = CachedKernel
+    elif function.__module__.startswith("inpaint_lit."):
+        dispatcher = LinkedKernel
+    else:
+        dispatcher = CellKernel
     return cast(_F, dispatcher(function, targetoptions=options | _COMMON_OPTIONS))
 
 

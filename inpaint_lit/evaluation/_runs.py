@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import PIL.Image
-from scipy.ndimage import uniform_filter
+import scipy
 
 from ..api.image_files import decode, encode
 from ..core._arrays import Image, cast, channels, white
@@ -69,8 +69,8 @@ _STRIDE = 4  # the search for contrast looks at every fourth pixel
 def _busiest_square(image: Image, side: int) -> tuple[slice, slice]:
     """The square in which the pixels differ most from their neighbours."""
     coarse = channels(image)[::_STRIDE, ::_STRIDE].mean(axis=2)
-    contrast = np.abs(coarse - uniform_filter(coarse, 3))
-    mean_contrast = uniform_filter(contrast, side // _STRIDE, mode="constant")
+    contrast = np.abs(coarse - scipy.ndimage.uniform_filter(coarse, 3))
+    mean_contrast = scipy.ndimage.uniform_filter(contrast, side // _STRIDE, mode="constant")
     centre = _STRIDE * np.array(np.unravel_index(mean_contrast.argmax(), coarse.shape), np.int64)
     last_corner = np.maximum(np.subtract(image.shape[:2], side), 0)
     top, left = np.clip(centre - side // 2, 0, last_corner)
