@@ -2,8 +2,8 @@
 
 Each notebook runs in a process of its own, as far as its widget. Then one control at a time visits
 each of its positions, while the others stay where they start. Only first visits count, since a
-widget remembers its pictures. What a notebook computes ahead shows in the last two columns: the
-time of the widget's own cell, and of all cells before it.
+widget remembers its pictures. The painting widget first gets one stroke. What a notebook computes
+ahead shows in the last two columns: the time of the widget's own cell, and of all cells before it.
 
 Run it twice if Numba's cache is empty. For another checkout, name its notebooks, and put it on
 PYTHONPATH.
@@ -23,6 +23,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
 
+import numpy as np
 from common import report
 from IPython.core.interactiveshell import InteractiveShell
 
@@ -30,7 +31,7 @@ from inpaint_lit.viz import figures
 
 NBS = Path(__file__).resolve().parent.parent / "nbs"
 POLL = 0.001  # seconds between two looks at a widget
-WIDGET = re.compile(r"(?m)^(explore|pipeline_explorer)\(")
+WIDGET = re.compile(r"(?m)^(explore|pipeline_explorer|paint_and_fill)\(")
 
 
 class Move(NamedTuple):
@@ -108,6 +109,19 @@ def first_visits(widget: Any, in_figures: Stopwatch) -> Iterator[Move]:
         control.index = start
 
 
+def paint_and_visit(painter: Any, in_figures: Stopwatch) -> Iterator[Move]:
+    """A slanted stroke of 12 pixels across, and then the menus."""
+    y, x = np.indices(painter.canvas.holes.shape, np.int64)
+    stroke = (abs(x - y) < 9) & (abs(y - y.mean()) < len(y) / 4)
+    in_figures.seconds = 0.0
+    in_draw = Stopwatch()
+    painter.results.draw = in_draw.timed(painter.results.draw)
+    begun = time.perf_counter()
+    painter.canvas.holes = stroke
+    yield Move("a stroke", time.perf_counter() - begun, in_draw.seconds - in_figures.seconds)
+    yield from first_visits(painter.results, in_figures)
+
+
 def measure(notebook: Path) -> dict[str, Any]:
     """The row of one notebook."""
     in_figures = Stopwatch()
@@ -120,7 +134,8 @@ def measure(notebook: Path) -> dict[str, Any]:
     _, earlier_seconds = run_cells(shell, earlier_cells)
     widget, cell_seconds = run_cells(shell, [widget_cell])
 
-    moves = list(first_visits(widget, in_figures))
+    visit = paint_and_visit if hasattr(widget, "canvas") else first_visits
+    moves = list(visit(widget, in_figures))
     worst = max(moves, key=lambda move: move.total)
     return {
         "widget": f"{notebook.parent.name}/{notebook.stem}".removeprefix("nbs/"),

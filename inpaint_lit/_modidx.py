@@ -421,6 +421,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'inpaint_lit/viz/painting.py'),
                                           'inpaint_lit.viz.painting._Painter.__repr__': ( 'library/viz/painting.html#_painter.__repr__',
                                                                                           'inpaint_lit/viz/painting.py'),
+                                          'inpaint_lit.viz.painting._Painter._fill': ( 'library/viz/painting.html#_painter._fill',
+                                                                                       'inpaint_lit/viz/painting.py'),
                                           'inpaint_lit.viz.painting._Painter._redraw': ( 'library/viz/painting.html#_painter._redraw',
                                                                                          'inpaint_lit/viz/painting.py'),
                                           'inpaint_lit.viz.painting._Painter._repr_mimebundle_': ( 'library/viz/painting.html#_painter._repr_mimebundle_',

@@ -11,6 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator
 
+from inpaint_lit.core._kernels import kernel
 from inpaint_lit.viz._style import BLUE, polylines
 from inpaint_lit.viz.figures import Picture, heat, plot, show
 from inpaint_lit.viz.widgets import explore
@@ -90,20 +91,30 @@ def test_a_failure_is_shown_and_logged_and_the_next_move_works(widget, caplog):
 def test_pictures_are_remembered_until_the_input_changes(widget, drawn):
     for x in (1, 0, 1):
         widget.controls["x"].value = x
-        assert shown(widget) == widget.figure.figure == f"+{x}"
+        assert shown(widget) == f"+{x}"
     assert drawn == [0, 1]
     widget.redraw()
     widget.controls["x"].value = 0
     assert drawn == [0, 1, 1, 0]
+    widget.controls["x"].value = 1
+    assert widget.figure.figure == shown(widget) == "+1"
 
 
-def test_old_pictures_are_let_go(widget):
+def test_compiling_shows_in_the_status():
+    widget = explore(lambda x=0: Plain(x and kernel(lambda: 1)()), x=range(2))
+    seen = []
+    widget.status.observe(lambda change: seen.append(change.new), "value")
+    in_a_kernel((widget.controls["x"], 1))
+    assert [line.split(" ")[0] for line in seen] == ["working…", "Compiling", ""]
+
+
+def test_old_figures_are_let_go(widget):
     pictures = []
     for x in range(1, 99):
         widget.controls["x"].value = x
         pictures.append(weakref.ref(widget.figure))
     gc.collect()
-    assert 20 <= sum(picture() is not None for picture in pictures) <= 30
+    assert sum(picture() is not None for picture in pictures) == 1
 
 
 def pixels(file):

@@ -76,7 +76,7 @@ def _same(ours: Any, theirs: Any) -> bool:
         return len(ours) == len(theirs) and all(map(_same, ours, theirs))
     if isinstance(ours, np.ndarray):
         same_form = ours.dtype == theirs.dtype and ours.shape == theirs.shape
-        return same_form and ours.tobytes() == theirs.tobytes()
+        return bool(same_form and ours.tobytes() == theirs.tobytes())
     if isinstance(ours, int | float | str | np.generic | np.dtype):
         return repr(ours) == repr(theirs) and bool(ours == theirs)  # 0.0 equals −0.0
     return False

@@ -68,7 +68,7 @@ def _in_words(values: dict[str, Any]) -> str:
 
 # %% ../../nbs/library/viz/controls.ipynb #9ae5e375
 _CATCH_UP = 0.01  # seconds; longer than a kernel takes to read a waiting move, and too short to see
-_REMEMBERED = 24  # pictures, of a few megabytes each: all positions of a long slider
+_REMEMBERED = 128  # image files, of some tens of kilobytes each
 
 
 def _running_loop() -> asyncio.AbstractEventLoop | None:
@@ -90,7 +90,8 @@ class Explorer(Box):
     def __init__(self, draw: Callable[..., Picture], controls: dict[str, Any]) -> None:
         self.draw = draw
         self.controls = controls
-        self._picture_at = lru_cache(_REMEMBERED)(self._draw_at)
+        self._figure_at = lru_cache(1)(self._draw_at)
+        self._file_at = lru_cache(_REMEMBERED)(self._encode_at)
         self.booking: asyncio.TimerHandle | None = None
         # With room of its own, the status does not push the picture about as it comes and goes.
         self.status = ipywidgets.Label(layout={"min_width": "6em"})
@@ -104,12 +105,22 @@ class Explorer(Box):
     def _values(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
-    def _draw_at(self, _positions: tuple[int, ...]) -> tuple[Picture, str, bytes]:
-        """The present figure, its format and its file. The argument is only the cache's key."""
-        self.status.value = "working…"
+    def _positions(self) -> tuple[int, ...]:
+        return tuple(control.index for control in self.controls.values())
+
+    def _draw_at(self, _positions: tuple[int, ...]) -> Picture:
+        """The present figure. The argument is only the cache's key."""
         with silence():
-            figure = self.draw(**self._values())
-        return figure, *figure.encoded()
+            return self.draw(**self._values())
+
+    def _encode_at(self, positions: tuple[int, ...]) -> tuple[str, bytes]:
+        self.status.value = "working…"
+        return self._figure_at(positions).encoded()
+
+    @property
+    def figure(self) -> Picture:
+        """The figure for the controls as they stand."""
+        return self._figure_at(self._positions())
 
     def _cancel_booking(self) -> None:
         if self.booking is not None:
@@ -119,9 +130,8 @@ class Explorer(Box):
     def _update(self) -> None:
         """Show the picture for the controls as they stand."""
         self._cancel_booking()
-        positions = tuple(control.index for control in self.controls.values())
         try:
-            self.figure, file_format, file = self._picture_at(positions)
+            file_format, file = self._file_at(self._positions())
         except Exception as error:
             self.status.value = f"failed: {error}"  # JupyterLab would hide it in its log
             raise
@@ -145,7 +155,8 @@ class Explorer(Box):
 
     def redraw(self, _change: object = None) -> None:
         """Forget all pictures, since the input of `draw` has changed, and draw again."""
-        self._picture_at.cache_clear()
+        self._figure_at.cache_clear()
+        self._file_at.cache_clear()
         self._update_on_screen()
 
     def _frames_html(self, main: str, others: dict[str, Any]) -> str:

@@ -5,6 +5,7 @@
 # %% ../../nbs/library/viz/painting.ipynb #e788f164
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import ipywidgets
@@ -51,6 +52,7 @@ class _Painter(Box):
 
     def __init__(self, start: str) -> None:
         self.results: Explorer | None = None  # can be drawn only once there is a picture
+        self.filled = cache(self._fill)  # so one menu does not repeat the other's work
 
         self.canvas = HoleCanvas()
         self.canvas.observe(self._redraw, ["sheet", "paint"])
@@ -78,16 +80,19 @@ class _Painter(Box):
         """Show the picture with no holes."""
         self.canvas.begin_sheet(self.image)
 
+    def _fill(self, method: str) -> Image:
+        return inpaint(self.image, holes=self.canvas.holes, method=method)
+
     def _redraw(self, _change: object) -> None:
+        self.filled.cache_clear()
         if self.results is not None:
             self.results.redraw()
 
     def compare(self, left: str, right: str) -> Picture:
         """The damaged picture beside the results of two methods."""
-        holes = self.canvas.holes
-        panels = {"damaged": damaged(self.image, holes)}
+        panels = {"damaged": damaged(self.image, self.canvas.holes)}
         for method in (left, right):
-            panels[method] = inpaint(self.image, holes=holes, method=method)
+            panels[method] = self.filled(method)
         return show(panels)
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
