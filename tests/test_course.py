@@ -1,10 +1,12 @@
 """The sources of the course: its order, links, citations and saved widgets."""
 
+import dis
 import json
 import os
 import re
 from itertools import pairwise
 from pathlib import Path
+from types import CodeType
 
 from website import contents, navigation, reference
 from website.contents import NBS, ROOT, Page
@@ -109,3 +111,41 @@ def test_every_widget_is_saved_as_a_slider_over_different_frames():
                 html = shown(cell, "text/html")
                 frames = re.findall(r'<img [^>]*alt="\w[^>]*src="([^"]*)"', html)
                 assert 'type="range"' in html and len(set(frames)) >= 3, page
+
+
+def inner_code(code):
+    return [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+
+
+def names_in(code, operation):
+    return {each.argval for each in dis.get_instructions(code) if each.opname == operation}
+
+
+def globals_read(code):
+    return names_in(code, "LOAD_GLOBAL").union(*map(globals_read, inner_code(code)))
+
+
+def changed_under_a_widget(sources):
+    """The names that a widget's function reads, and that a later cell assigns."""
+    compiled = [compile(source, "cell", "exec") for source in sources]
+    reads = {}
+    changed = set()
+    for index, source in enumerate(sources):
+        reads |= {code.co_name: globals_read(code) for code in inner_code(compiled[index])}
+        for function in re.findall(r"(?m)^explore\(\s*(\w+)", source):
+            needed = set()
+            found = {function}
+            while found:
+                found = set().union(*(reads.get(name, ()) for name in found)) - needed
+                needed |= found
+            for later in compiled[index + 1 :]:
+                changed |= needed & names_in(later, "STORE_NAME")
+    return changed
+
+
+def test_no_later_cell_changes_what_a_widget_draws():
+    faulty = ["def f(): return a + b", "def draw(): return f()\nexplore(draw)", "b = c = 1"]
+    assert changed_under_a_widget(faulty) == {"b"}
+    for path in NOTEBOOKS:
+        sources = ["".join(cell["source"]) for cell in cells(path) if cell["cell_type"] == "code"]
+        assert not changed_under_a_widget(sources), path
