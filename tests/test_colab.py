@@ -17,7 +17,8 @@ SAME_NUMPY = f"numpy=={version('numpy')}"
 
 def test_every_lesson_has_todays_first_cell():
     lessons = contents.lessons()
-    assert {NBS / page.path for page in lessons} == {*NBS.glob("*.ipynb"), *NBS.glob("*/*.ipynb")}
+    notebooks = {*NBS.glob("*.ipynb"), *NBS.glob("[!.]*/*.ipynb")}  # no checkpoints
+    assert {NBS / page.path for page in lessons} == notebooks
     for page in lessons:
         first = next(cell for cell in json.loads(page.text)["cells"] if cell["cell_type"] == "code")
         wanted = colab.first_cell(contents.repository_address())

@@ -60,7 +60,7 @@ def with_first_cell(page: Page, repository: str) -> str:
         "cell_type": "code",
         "execution_count": None,
         "id": CELL_ID,
-        "metadata": {},
+        "metadata": {"jupyter": {"source_hidden": True}},  # JupyterLab folds it
         "outputs": [],
         "source": first_cell(repository).splitlines(keepends=True),
     }

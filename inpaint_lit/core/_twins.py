@@ -17,6 +17,7 @@ from numba.core import sigutils, types
 from numba.core.compiler_lock import global_compiler_lock
 
 from ._cache import modules_that_contain
+from ._dispatcher import _is_ours
 from ._linking import LinkedKernel
 
 # %% auto #0
@@ -112,6 +113,8 @@ class CellKernel(LinkedKernel):
         if twin is None:
             return None
         twins_types = tuple(_for_twin(kind, twin.py_func.__globals__) for kind in argument_types)
+        if not all(map(_is_ours, twins_types)):  # the cache would not keep it
+            return None
         twin.compile(twins_types)
         result = twin.overloads[twins_types]
         returned = result.signature.return_type
