@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
 
 import inpaint_lit as il
 from inpaint_lit.cli.main import main
@@ -57,6 +58,16 @@ def no_registration_outlives_its_test():
         while operators.REGISTERED_OPERATORS:
             name, _ = operators.REGISTERED_OPERATORS.popitem()
             del operators.OPERATORS[name]
+
+
+@pytest.fixture
+def shell(monkeypatch, tmp_path):
+    """An IPython of this test's own."""
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    shell = InteractiveShell.instance()
+    yield shell
+    shell.restore_sys_module_state()
+    InteractiveShell.clear_instance()
 
 
 @pytest.fixture

@@ -70,13 +70,19 @@ def open_in_lab(tmp_path, chromium):
 
 
 @pytest.fixture
-def page(tmp_path, open_in_lab):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in CELLS])
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "python3"}
-    nbformat.write(notebook, tmp_path / "widgets.ipynb")
-    page = open_in_lab("widgets.ipynb")
-    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
-    return page
+def run_in_lab(tmp_path, open_in_lab):
+    """A function that starts these cells as a notebook, and returns its page."""
+
+    def run(sources):
+        cells = [nbformat.v4.new_code_cell(source) for source in sources]
+        notebook = nbformat.v4.new_notebook(cells=cells)
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "python3"}
+        nbformat.write(notebook, tmp_path / "widgets.ipynb")
+        page = open_in_lab("widgets.ipynb")
+        page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+        return page
+
+    return run
 
 
 def changes(page, index, action):
@@ -153,7 +159,8 @@ def check_painting(page, folder):
     assert not painted(canvas).any()
 
 
-def test_a_slider_a_brush_and_an_upload_change_their_results(page, tmp_path):
+def test_a_slider_a_brush_and_an_upload_change_their_results(run_in_lab, tmp_path):
+    page = run_in_lab(CELLS)
     page.locator("img.widget-image").nth(1).wait_for()
     slider = page.locator(".widget-slider", has_text="percent").locator(".noUi-handle")
     assert changes(page, 0, lambda: slider.press("ArrowRight"))
@@ -173,6 +180,40 @@ def test_a_slider_a_brush_and_an_upload_change_their_results(page, tmp_path):
     assert changes(page, 1, lambda: upload(1)), "the same file again"
     assert painted(page.get_by_role("img", name="Paint its holes")).shape == (90, 120)
     page.screenshot(path=tmp_path / "widgets.png")
+
+
+# The picture's width tells the page which position it shows.
+SLOW_WIDGET = """
+import pathlib, time
+from matplotlib.figure import Figure
+from inpaint_lit.viz.figures import Picture
+from inpaint_lit.viz.widgets import explore
+
+def draw(x=0):
+    with pathlib.Path("drawn.txt").open("a") as log:
+        print(x, file=log)
+    time.sleep(0.5)  # far slower than the mouse
+    return Picture(Figure(figsize=(100 + x, 20), dpi=1))
+
+explore(draw, x=range(41))
+"""
+
+
+def test_the_picture_follows_a_drag_and_skips_stale_positions(tmp_path, run_in_lab):
+    page = run_in_lab([SLOW_WIDGET])
+    position = "document.querySelector('img.widget-image')?.naturalWidth - 100"
+    page.wait_for_function(f"{position} == 0")
+
+    track = page.locator(".noUi-base").bounding_box()
+    page.locator(".noUi-handle").hover()
+    page.mouse.down()
+    page.mouse.move(track["x"] + track["width"] + 10, track["y"], steps=40)
+    page.wait_for_function(f"{position} == 40")  # with the button still down
+    page.mouse.up()
+
+    drawn = [int(x) for x in (tmp_path / "drawn.txt").read_text("utf-8").split()]
+    assert drawn == sorted(set(drawn))
+    assert len(drawn) < 20
 
 
 def test_the_link_at_the_end_of_a_part_opens_the_next_part(tmp_path, open_in_lab):

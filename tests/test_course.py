@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from types import CodeType
 
+from inpaint_lit.core._twins import _global_names
 from website import contents, navigation, reference
 from website.contents import NBS, ROOT, Page
 
@@ -113,16 +114,8 @@ def test_every_widget_is_saved_as_a_slider_over_different_frames():
                 assert 'type="range"' in html and len(set(frames)) >= 3, page
 
 
-def inner_code(code):
-    return [constant for constant in code.co_consts if isinstance(constant, CodeType)]
-
-
-def names_in(code, operation):
-    return {each.argval for each in dis.get_instructions(code) if each.opname == operation}
-
-
-def globals_read(code):
-    return names_in(code, "LOAD_GLOBAL").union(*map(globals_read, inner_code(code)))
+def names_assigned(code):
+    return {each.argval for each in dis.get_instructions(code) if each.opname == "STORE_NAME"}
 
 
 def changed_under_a_widget(sources):
@@ -131,7 +124,8 @@ def changed_under_a_widget(sources):
     reads = {}
     changed = set()
     for index, source in enumerate(sources):
-        reads |= {code.co_name: globals_read(code) for code in inner_code(compiled[index])}
+        definitions = [each for each in compiled[index].co_consts if isinstance(each, CodeType)]
+        reads |= {code.co_name: set(_global_names(code)) for code in definitions}
         for function in re.findall(r"(?m)^explore\(\s*(\w+)", source):
             needed = set()
             found = {function}
@@ -139,7 +133,7 @@ def changed_under_a_widget(sources):
                 found = set().union(*(reads.get(name, ()) for name in found)) - needed
                 needed |= found
             for later in compiled[index + 1 :]:
-                changed |= needed & names_in(later, "STORE_NAME")
+                changed |= needed & names_assigned(later)
     return changed
 
 

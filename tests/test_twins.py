@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
 
 from inpaint_lit.core import _cache, _twins
 from inpaint_lit.core._notice import notices_to
@@ -16,10 +15,8 @@ NOTEBOOK = Path(__file__).parent.parent / "nbs/library/operators/sweeps.ipynb"
 
 
 @pytest.fixture
-def chapter(monkeypatch, tmp_path):
+def chapter(shell):
     """Runs the exported cells of a notebook with one edit, and returns its names."""
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    shell = InteractiveShell.instance()
     cells = ["".join(cell["source"]) for cell in json.loads(NOTEBOOK.read_text("utf-8"))["cells"]]
     cells = [cell for cell in cells if cell.startswith("#| export")]
 
@@ -29,9 +26,7 @@ def chapter(monkeypatch, tmp_path):
             shell.run_cell(cell.replace(old, new)).raise_error()
         return shell.user_ns
 
-    yield run
-    shell.restore_sys_module_state()
-    InteractiveShell.clear_instance()
+    return run
 
 
 def one_sweep(names):

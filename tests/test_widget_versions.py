@@ -6,7 +6,6 @@ import ipywidgets
 import numpy as np
 import PIL.Image
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
 from IPython.display import display
 from IPython.utils.capture import capture_output
 
@@ -89,10 +88,8 @@ def test_a_stroke_that_crosses_a_new_picture_is_dropped(filled):
 
 
 @pytest.fixture
-def displayed(monkeypatch, tmp_path):
+def displayed(shell):
     """From a widget to the output that IPython sends for it."""
-    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    shell = InteractiveShell.instance()
 
     def output_of(widget):
         with capture_output() as captured:
@@ -100,9 +97,7 @@ def displayed(monkeypatch, tmp_path):
         (output,) = captured.outputs
         return output.data
 
-    yield output_of
-    shell.restore_sys_module_state()
-    InteractiveShell.clear_instance()
+    return output_of
 
 
 def line_explorer():

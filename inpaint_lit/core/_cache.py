@@ -51,9 +51,14 @@ def _hash_of_source() -> str | None:
 _SOURCE = _hash_of_source()  # taken at import, since that is the code which this process runs
 
 
+def _source_is_unchanged() -> bool:
+    """Whether the files are still those of the import. If not, our modules may be a mixture."""
+    return _SOURCE is not None and _hash_of_source() == _SOURCE
+
+
 def modules_that_contain(text: str) -> list[str]:
     """The modules with this text. None are named if the files have changed since the import."""
-    if not text or _SOURCE is None or _hash_of_source() != _SOURCE:
+    if not text or not _source_is_unchanged():
         return []
     found = []
     for file in sorted(PACKAGE.rglob("*.py")):
@@ -167,9 +172,7 @@ def write_entry(name: str, data: bytes) -> None:
     """Store `data` if that is possible. No reader ever sees half of it."""
     _unsaved.add(name)
     folder = cache_folder()
-    if folder is None:
-        return
-    if _hash_of_source() != _SOURCE:  # changed while we run, so our modules may be a mixture
+    if folder is None or not _source_is_unchanged():
         return
     draft = folder / f"{uuid.uuid4().hex}.tmp"
     with suppress(OSError):
