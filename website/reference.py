@@ -37,7 +37,7 @@ OPTIONS: dict[str, dict[str, Method]] = {
     "inpaint": _choices("method", METHODS) | SOLVER_CHOICES,
     "solve_diffusion": SOLVER_CHOICES,
     "optimize_mask": _choices("method", MASK_METHODS),
-    "exchange_pixels": {"Exchange for any operator": windowed_exchange},
+    "exchange_pixels": {"Exchange in windows": windowed_exchange},
     "optimize_values": {"The fit": fit_values},
     "hybrid_steps": {"The combined method": METHODS["hybrid"]},
 }

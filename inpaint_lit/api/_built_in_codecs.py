@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._codecs import CODECS, best_codec
+from ._codecs import CODECS, best_codec, reader_of
 from ._file_kinds import ImageKind, to_contents
 from ..codecs._colour import encode_luma, from_opponent, read_luma, to_opponent
 from ..codecs._container import Contents, Reader, file_size, payload_room, varint
@@ -62,17 +62,18 @@ def encode_built_in(image: Image, kind: ImageKind, budget: int, effort: int) -> 
     return to_contents(kind, range_bytes + layers)
 
 
-def decode_built_in(kind: ImageKind, data: bytes) -> Image:
-    """The picture in the `data` of one of our codecs."""
+def decode_built_in(kind: ImageKind, data: bytes, version: int) -> Image:
+    """The picture in the `data` of one of our codecs, in a file of this format version."""
+    codec = reader_of(kind.codec, version)
     reader = Reader(data)
     low, high = read_range(reader, kind.is_deep)
     shape = kind.channels, kind.height, kind.width
     if kind.layout == "luma":
-        draw = read_luma(CODECS[kind.codec], reader, kind.height, kind.width)
+        draw = read_luma(codec, reader, kind.height, kind.width)
     elif kind.layout == "vq":
         draw = PaletteRjip.read_any(reader.rest(), shape)
     else:
-        draw = CODECS[kind.codec].read_any(reader.rest(), shape)
+        draw = codec.read_any(reader.rest(), shape)
 
     # The whole payload is sound. Only now does the size of the picture cost memory.
     to_rgb = from_opponent if kind.layout == "luma" else None

@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 from ..codecs._diffusion import DiffusionCodec
-from ..codecs._edge import EdgeCodec
+from ..codecs._edge_codec import EdgeCodec
+from ..codecs._edge_version_1 import EdgeVersion1
 from ..codecs._grid_codecs import AnisotropicRjip, Rjip
 from ..codecs._layers import LayerCodec
 from ..codecs._patchwork import patchwork
@@ -16,7 +17,7 @@ from ..geometry._triangulation import LONGEST_SIDE
 from ..mesh._codec import MeshCodec
 
 # %% auto #0
-__all__ = ['CODECS', 'best_codec']
+__all__ = ['CODECS', 'reader_of', 'best_codec']
 
 # %% ../../nbs/library/api/codecs.ipynb #df955f91
 CODECS: dict[str, type[LayerCodec]] = {
@@ -28,6 +29,14 @@ CODECS: dict[str, type[LayerCodec]] = {
     "diffusion": DiffusionCodec,
     "mesh": MeshCodec,
 }
+_READERS_OF_VERSION_1: dict[str, type[LayerCodec]] = {"edge": EdgeVersion1}
+
+
+def reader_of(name: str, version: int) -> type[LayerCodec]:
+    """The class that reads this codec's layers in a file of this format version."""
+    if version < CODECS[name].version:
+        return _READERS_OF_VERSION_1[name]
+    return CODECS[name]
 
 
 _PATCH_SIDE = 64  # pixels

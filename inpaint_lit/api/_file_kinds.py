@@ -77,10 +77,12 @@ def to_contents(kind: ImageKind, data: bytes) -> Contents:
         variant += _DEEP
     if kind.codec in CODECS:
         number = list(CODECS).index(kind.codec) + 1
+        version = CODECS[kind.codec].version
     else:
         number = _REGISTERED
+        version = 1
         data = name_field(kind.codec) + data
-    return Contents(number, variant, kind.height, kind.width, data)
+    return Contents(number, variant, kind.height, kind.width, data, version)
 
 
 def from_contents(contents: Contents) -> tuple[ImageKind, bytes]:

@@ -186,5 +186,8 @@ def decode(data: bytes, *, max_pixels: int = MAX_PIXELS, channel_axis: int | Non
     if contents.codec == MASK_FILE:
         raise FormatError("this file holds a mask, not an image; use decode_mask")
     kind, coded = from_contents(contents)
-    read = decode_built_in if kind.codec in CODECS else decode_registered
-    return in_layout(read(kind, coded), channel_axis)
+    if kind.codec in CODECS:
+        image = decode_built_in(kind, coded, contents.version)
+    else:
+        image = decode_registered(kind, coded)
+    return in_layout(image, channel_axis)

@@ -27,6 +27,7 @@ from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ..gpu._device import device_image, device_mask, on_device
 from ..operators.protocol import Operator
+from ..spatial._cell_exchange import cell_exchange
 from ..spatial._diffusion_exchange import diffusion_exchange
 from ..spatial._exchange import windowed_exchange
 from ..spatial._methods import MASK_METHODS
@@ -42,14 +43,16 @@ __all__ = ['optimize_mask', 'exchange_pixels', 'optimize_values']
 def _exchange(
     target: Target, known: Mask, cycles: int, rng: np.random.Generator, **options: Any
 ) -> Mask:
-    """Pixel exchange: the fast kind for diffusion where it applies, or else the general one."""
+    """Pixel exchange: in windows if it is given their options, or else as suits the operator."""
     check_options("pixel exchange", windowed_exchange, options)
     if cycles == 0 or known.all():
         return known
-    # The fast kind takes a pixel out before it looks, so another must be left.
-    if target.name == "diffusion" and not options and np.count_nonzero(known) > 1:
+    if options:
+        return windowed_exchange(target, known, cycles, rng, **options)
+    # The kind for diffusion takes a pixel out before it looks, so another must be left.
+    if target.name == "diffusion" and np.count_nonzero(known) > 1:
         return diffusion_exchange(target, known, cycles, rng)
-    return windowed_exchange(target, known, cycles, rng, **options)
+    return cell_exchange(target, known, cycles, rng)
 
 # %% ../../nbs/library/api/optimization.ipynb #f9eb10d7
 @with_backend
@@ -155,9 +158,10 @@ def exchange_pixels(
 ) -> Mask:
     """Improve a mask by moving its pixels.
 
-    The result has as many pixels, and no larger an error. Diffusion without options uses a fast
-    exchange that allows for optimised values. Any option, or another operator, selects the
-    general one, which judges each move by inpainting windows around it.
+    The result has as many pixels, and no larger an error. Diffusion has a fast exchange that
+    allows for optimised values. Any other operator, however far it looks, is judged by whole
+    inpaintings, about seventy in a cycle. An option selects a third kind, which inpaints windows
+    around each move, and suits local operators only.
 
     Parameters
     ----------
@@ -177,7 +181,7 @@ def exchange_pixels(
     channel_axis : int or None
         The axis of the channels, such as 0 for (C, H, W). None takes the last.
     **options : keyword arguments
-        The options of the general exchange.
+        The options of the exchange in windows.
 
     Returns
     -------

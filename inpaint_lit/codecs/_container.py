@@ -60,7 +60,7 @@ class Reader:
 
 # %% ../../nbs/library/codecs/container.ipynb #8348bf4d
 SIGNATURE = b"\x89IL"  # no ASCII or UTF-8 text starts with this byte
-VERSION = 1
+VERSION = 2  # the newest that we read
 MASK_FILE = 0  # in the place of a codec's number
 
 
@@ -73,6 +73,7 @@ class Contents:
     height: int
     width: int
     payload: bytes
+    version: int = 1  # the oldest whose readers understand the payload
 
 
 def _checksum(version: int, fields: bytes, payload: bytes) -> bytes:
@@ -83,9 +84,9 @@ def pack(contents: Contents) -> bytes:
     """A whole file."""
     kind = (contents.codec << 4) | contents.variant
     fields = bytes([kind]) + varint(contents.height) + varint(contents.width)
-    checksum = _checksum(VERSION, fields, contents.payload)
+    checksum = _checksum(contents.version, fields, contents.payload)
     length = varint(len(contents.payload))
-    return SIGNATURE + bytes([VERSION]) + checksum + fields + length + contents.payload
+    return SIGNATURE + bytes([contents.version]) + checksum + fields + length + contents.payload
 
 
 def unpack(data: bytes, max_pixels: int | None) -> Contents:
@@ -120,7 +121,7 @@ def unpack(data: bytes, max_pixels: int | None) -> Contents:
         raise FormatError(f"the file was altered: {len(payload) - length} bytes follow its end")
     check_size(height, width, max_pixels)
     codec, variant = divmod(kind, 16)
-    return Contents(codec, variant, height, width, payload)
+    return Contents(codec, variant, height, width, payload, version)
 
 # %% ../../nbs/library/codecs/container.ipynb #83b25c60
 def file_size(payload_size: int, height: int, width: int) -> int:

@@ -5,25 +5,18 @@
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #71129be4
 from __future__ import annotations
 
+from fractions import Fraction
+
 import numpy as np
 import scipy
 
-from ._chains import Chains, EdgeMatrix, blended
-from ._container import Reader
-from ._fields import quantiser_bytes, read_quantiser
-from ._harmonic import HarmonicFit, draw_harmonic
-from ._layers import Drawing, LayerCodec, Planes
-from ._search import Draft, Settings
+from ._chains import Chains
 from ..core._arrays import Array, Mask
 from ..core._progress import progress
-from ..entropy._level_coder import code_levels
-from ..entropy._level_reader import read_levels
-from ..entropy._mask_coders import code_mask, read_mask_bits
-from ..entropy._range_coder import Coder, run_decoder, run_encoder
-from ..spatial._selection import largest, mask_of
+from ..entropy._packed_mask import PackedMask
 
 # %% auto #0
-__all__ = ['denoise', 'ridges', 'edge_map', 'fit_sources', 'EdgeCodec']
+__all__ = ['denoise', 'ridges', 'thin', 'trace']
 
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #0dd9fe8f
 _TIME_STEP = 0.2  # τ; with four neighbours the scheme is stable up to 1/4
@@ -46,10 +39,6 @@ def denoise(planes: Array, contrast: float = 10.0, steps: int = 30) -> Array:
     return u
 
 # %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #6b6e1131
-_FAINTEST = 1  # a squared Sobel slope up to this is an eighth of a grey level a pixel: no edge
-_SHORTEST_EDGE = 4  # pixels; chosen by trial
-
-
 def ridges(planes: Array) -> Array:
     """(H, W): the squared Sobel slope where it peaks across the edge, and zero elsewhere."""
     down = sum(scipy.ndimage.sobel(plane, 0) ** 2 for plane in planes)
@@ -63,78 +52,13 @@ def ridges(planes: Array) -> Array:
     return np.where(is_ridge, slope, 0)
 
 
-def edge_map(strength: Array, count: int) -> Mask:
-    """Thin curves through about the `count` strongest ridge pixels."""
-    from skimage.morphology import skeletonize
+def thin(marked: Mask) -> Mask:
+    """The marked pixels as curves that are one pixel wide."""
+    from skimage.morphology import skeletonize  # slow to import, and only an encoder needs it
 
-    strongest = mask_of(strength.shape, largest(strength, count))
-    edges = skeletonize(strongest & (strength > _FAINTEST))
-    labels, _ = scipy.ndimage.label(edges, np.ones((3, 3)))
-    is_long = np.bincount(labels.ravel()) >= _SHORTEST_EDGE
-    return np.asarray(edges & is_long[labels])
+    return np.asarray(skeletonize(marked))
 
-# %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #dffcc770
-# Chosen by trial. The span is 20 at width 1. The search moves the width by small factors, so the
-# span follows its cube. It also falls to 1 as the density nears 1, to use up a large budget.
-_USUAL_SPAN = 20
-_WIDTH_EXPONENT = 3
-_DENSITY_EXPONENT = 4
-_LONGEST_SPAN = 255  # it is stored in one byte
-
-
-def _span(settings: Settings) -> int:
-    """The most steps between two sources along an edge."""
-    span = _USUAL_SPAN * settings.width**_WIDTH_EXPONENT
-    span *= (1 - settings.density) ** _DENSITY_EXPONENT
-    return min(max(round(span), 1), _LONGEST_SPAN)
-
-
-def fit_sources(f: Array, edges: Mask, span: int) -> tuple[EdgeMatrix, HarmonicFit]:
-    """The decoder's operator for an edge map, and the optimal values of its sources."""
-    matrix = EdgeMatrix(edges, span)
-    return matrix, HarmonicFit(matrix, f, matrix.at_sources(f), matrix.model)
-
-
-class EdgeCodec(LayerCodec):
-    """`density` sets the edge threshold, and `width` the span between sources."""
-
-    joint = True
-
-    def __init__(self, f: Array) -> None:
-        super().__init__(f)
-        self.strength = ridges(denoise(f))
-
-    def draft(self, settings: Settings) -> Draft:
-        edges = edge_map(self.strength, round(settings.density * self.strength.size))
-        span = _span(settings)
-        matrix, fit = fit_sources(self.f, edges, span)
-        quantiser, levels = fit.quantise(settings)
-        u = fit.inpaint(quantiser.values(levels))
-        error = float(np.square(u - self.f).sum(dtype=float))
-
-        def write_stream(coder: Coder) -> None:
-            code_mask(coder, edges, "density")
-            code_levels(coder, matrix.model, levels, quantiser.count)
-
-        header = bytes([span]) + quantiser_bytes(quantiser)
-        return Draft(header + run_encoder(write_stream), error, settings)
-
-    @classmethod
-    def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Drawing:
-        span = max(reader.take(1)[0], 1)  # a damaged file may say 0
-        quantiser = read_quantiser(reader)
-
-        channels = shape[0]
-
-        def read_stream(coder: Coder) -> tuple[Chains, Array]:
-            chains = Chains(read_mask_bits(coder, shape[1:], "density"), span)
-            levels_shape = chains.source_count, channels
-            return chains, read_levels(coder, chains.predictors(), levels_shape, quantiser.count)
-
-        chains, levels = run_decoder(read_stream, reader.rest())
-
-        def draw() -> Planes:
-            side_pixels, values = blended(chains, quantiser.values(levels))
-            return draw_harmonic(side_pixels, channels, lambda part: values[part])
-
-        return draw
+# %% ../../nbs/6_edges_and_texture/11_edge_codec.ipynb #2d0cc621
+def trace(edges: Mask, span: Fraction | int = 1) -> Chains:
+    """The chains of an edge map. The next chapter cuts them into pieces of `span` steps."""
+    return Chains(PackedMask.of(edges), span)

@@ -41,6 +41,7 @@ class LayerCodec(ABC):
     tuned: tuple[str, ...] = ("step", "width", "lagrange")  # the settings that are searched
     joint = False  # whether luma and chroma go into one layer, and share its positions
     overhead = 6  # about the bytes of a header: with less to spare, the layer is flat
+    version = 1  # the format version that first had its layer
 
     def __init__(self, f: Array) -> None:
         self.f = f

@@ -21,7 +21,7 @@ __all__ = ['Drafter', 'DENSITY_EXPONENT', 'TINY_ERROR', 'Settings', 'Draft', 'Pa
 
 # %% ../../nbs/library/codecs/search.ipynb #4c2cccc9
 class Settings(NamedTuple):
-    """The parameters of a codec. All are positive, and are searched by factors."""
+    """The parameters of a codec. Those with bounds are positive, and are searched by factors."""
 
     density: float = 0.05  # points for each pixel
     step: float = 16.0  # between levels, on the scale 0–255
@@ -29,6 +29,8 @@ class Settings(NamedTuple):
     contrast: float = 12.0  # κ, in grey levels
     lagrange: float = 0.2  # λ, relative to the error of moving one value by one step
     sweeps: int = 2
+    span: float = 2.0  # the most steps between two knots of an edge
+    tau: float = 0.0  # the time step of the edge codec's smoothing
 
     def absolute_lagrange(self, step: float, energies: Array) -> float:
         """λ in squared error for each bit, given the energies of the basis functions."""
@@ -57,18 +59,19 @@ class _Bounds(NamedTuple):
     most: float
 
 
-# The step and the width stay within what a file can hold; the rest was chosen by trial.
+# The step, the width and the span stay within what a file can hold; the rest was chosen by trial.
 _BOUNDS = {
     "density": _Bounds(1e-9, 4.0),  # above 1, it stands for finer levels
     "step": _Bounds(0.5, 120.0),
     "width": _Bounds(0.4, 2.5),
     "contrast": _Bounds(1.0, 200.0),
     "lagrange": _Bounds(0.01, 2.0),
+    "span": _Bounds(1.0, 64.0),
 }
 
 # %% ../../nbs/library/codecs/search.ipynb #4f1a31ab
 # Chosen by trial.
-_FIRST_FACTORS = {"step": 1.35, "width": 1.12, "contrast": 1.7, "lagrange": 1.5}
+_FIRST_FACTORS = {"step": 1.35, "width": 1.12, "contrast": 1.7, "lagrange": 1.5, "span": 1.7}
 _SHRINK = 0.6  # each round's factors are the last round's to this power
 
 
@@ -117,7 +120,7 @@ class PatternSearch:
 DENSITY_EXPONENT = 1.1  # density ∝ size ** 1.1: a point gets cheaper as there are more
 _LEAST_RESCALE, _MOST_RESCALE = 0.1, 4  # the power law is trusted within these factors on the size
 # If a setting grows by a factor, the size stays when the density grows by this power of it.
-_COUPLINGS = {"step": 0.5, "width": -0.4, "contrast": 0.0, "lagrange": 0.15}
+_COUPLINGS = {"step": 0.5, "width": -0.4, "contrast": 0.0, "lagrange": 0.15, "span": 0.3}
 _NEAR = 0.12  # the approach ends when |log(size / budget)| is below this,
 _MOST_APPROACHES = 6  # or after so many corrections
 _GAMMA_SHARES = 0.85, 1.15  # γ is measured between these shares of the budget

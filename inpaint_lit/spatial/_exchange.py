@@ -17,7 +17,7 @@ from ..core._threads import run_all
 from ._target import Target, error_map
 
 # %% auto #0
-__all__ = ['windowed_exchange']
+__all__ = ['Swap', 'confirm', 'windowed_exchange']
 
 # %% ../../nbs/2_choosing_data/06_exchange.ipynb #508ea8a2
 _KNOWN_PER_WINDOW = 24  # enough to shield the rest of the image; chosen by trial
@@ -56,7 +56,7 @@ def _union(a: _Window, b: _Window) -> _Window:
     return _Window(rows, columns)
 
 # %% ../../nbs/2_choosing_data/06_exchange.ipynb #ad200142
-class _Swap(NamedTuple):
+class Swap(NamedTuple):
     """The move of a known pixel to an unknown place. Both are flat indices."""
 
     source: int
@@ -67,17 +67,17 @@ class _JudgedSwap(NamedTuple):
     """A swap, and what its windows say about it."""
 
     change: float  # in the summed squared error; a good swap has a negative one
-    swap: _Swap
+    swap: Swap
     windows: list[_Window]
 
 
-def _make_swap(known: Mask, swap: _Swap) -> None:
+def _make_swap(known: Mask, swap: Swap) -> None:
     """Change the mask in place."""
     known.flat[swap.source] = False
     known.flat[swap.goal] = True
 
 
-def _change_in_window(target: Target, known: Mask, swap: _Swap, window: _Window) -> float:
+def _change_in_window(target: Target, known: Mask, swap: Swap, window: _Window) -> float:
     """The change in summed squared error that the swap makes, if only the window is inpainted."""
     before = known[window].copy()
     after = before.copy()
@@ -95,7 +95,7 @@ def _change_in_window(target: Target, known: Mask, swap: _Swap, window: _Window)
     return float((error_after - error_before).sum(dtype=np.float64))
 
 
-def _judge(target: Target, known: Mask, swap: _Swap, radius: int) -> _JudgedSwap:
+def _judge(target: Target, known: Mask, swap: Swap, radius: int) -> _JudgedSwap:
     """Judge a swap in the windows around its two pixels."""
     around_source = _window_around(known, swap.source, radius)
     around_goal = _window_around(known, swap.goal, radius)
@@ -112,16 +112,16 @@ def _judge(target: Target, known: Mask, swap: _Swap, radius: int) -> _JudgedSwap
 # %% ../../nbs/2_choosing_data/06_exchange.ipynb #97378564
 def _draw_swaps(
     known: Mask, error: Array, count: int, candidates: int, rng: np.random.Generator
-) -> list[_Swap]:
+) -> list[Swap]:
     """Swaps of distinct known pixels, each to the worst of some random unknown ones."""
     sources = rng.choice(np.flatnonzero(known), count, replace=False)
     drawn = rng.choice(np.flatnonzero(~known), (count, candidates))
     worst = error.flat[drawn].argmax(axis=1)
     goals = drawn[np.arange(count, dtype=np.int64), worst]
-    return [_Swap(int(source), int(goal)) for source, goal in zip(sources, goals, strict=True)]
+    return [Swap(int(source), int(goal)) for source, goal in zip(sources, goals, strict=True)]
 
 
-def _judge_all(target: Target, known: Mask, swaps: list[_Swap], radius: int) -> list[_JudgedSwap]:
+def _judge_all(target: Target, known: Mask, swaps: list[Swap], radius: int) -> list[_JudgedSwap]:
     """Judge swaps against one mask, on all threads if the operator allows it."""
     if target.thread_safe:
         return run_all(_judge, [(target, known, swap, radius) for swap in swaps])
@@ -129,8 +129,8 @@ def _judge_all(target: Target, known: Mask, swaps: list[_Swap], radius: int) -> 
 
 
 def _good_swaps(
-    target: Target, known: Mask, swaps: list[_Swap], attempts: int, radius: int
-) -> list[_Swap]:
+    target: Target, known: Mask, swaps: list[Swap], attempts: int, radius: int
+) -> list[Swap]:
     """The swaps that their windows accept, the best first. They are judged `attempts` at a time."""
     trial = known.copy()
     accepted: list[_JudgedSwap] = []
@@ -155,7 +155,7 @@ def _good_swaps(
 _CHECKS_PER_CYCLE = 4  # each costs a whole inpainting, and renews the error map; chosen by trial
 
 
-def _confirm(target: Target, known: Mask, error: Array, swaps: list[_Swap]) -> tuple[Mask, Array]:
+def confirm(target: Target, known: Mask, error: Array, swaps: list[Swap]) -> tuple[Mask, Array]:
     """The mask and its error map after as many of the first swaps as a true inpainting confirms."""
     while swaps:
         trial = known.copy()
@@ -178,7 +178,7 @@ def windowed_exchange(
     attempts: int = 8,
     radius: int = 6,
 ) -> Mask:
-    """Pixel exchange for any operator: move a pixel, and judge the move in windows around it.
+    """Pixel exchange for a local operator: move a pixel, and judge the move in windows around it.
 
     Other Parameters
     ----------------
@@ -198,5 +198,5 @@ def windowed_exchange(
     for _ in progress(range(_CHECKS_PER_CYCLE * cycles), "exchanging"):
         swaps = _draw_swaps(known, error, swaps_per_check, candidates, rng)
         good_swaps = _good_swaps(target, known, swaps, attempts, radius)
-        known, error = _confirm(target, known, error, good_swaps)
+        known, error = confirm(target, known, error, good_swaps)
     return known

@@ -29,12 +29,17 @@ def _as_text(entry: object, form: str) -> str:
 
 
 def numbers(
-    entries: ArrayLike, marks: Mapping[str, ArrayLike] | None = None, *, form: str = "g"
+    entries: ArrayLike,
+    marks: Mapping[str, ArrayLike] | None = None,
+    *,
+    form: str = "g",
+    block: int = 0,
 ) -> Drawing:
     """A panel with an (H, W) array of numbers or short texts, each in its square.
 
     `marks` maps a name to a mask. Its squares are tinted, and `charts` puts the name into the
-    legend. `form` is the format of a number.
+    legend. `form` is the format of a number. With a `block`, heavy lines frame squares of that
+    side.
     """
     table = np.atleast_2d(np.asarray(entries, object))
     height, width = table.shape
@@ -48,6 +53,9 @@ def numbers(
         axes.imshow(ground)
         axes.hlines(np.arange(0.5, height - 1), -0.5, width - 0.5, GREY, linewidth=0.6)
         axes.vlines(np.arange(0.5, width - 1), -0.5, height - 0.5, GREY, linewidth=0.6)
+        if block:
+            axes.hlines(np.arange(-0.5, height, block), -0.5, width - 0.5, "black", linewidth=2)
+            axes.vlines(np.arange(-0.5, width, block), -0.5, height - 0.5, "black", linewidth=2)
         for (y, x), entry in np.ndenumerate(table):
             axes.text(x, y, _as_text(entry, form), ha="center", va="center", size=9)
         axes.set(xticks=[], yticks=[])
