@@ -1,37 +1,16 @@
-"""The edge, diffusion and mesh codecs: their targets, and their time beside JPEG 2000's."""
+"""The diffusion and mesh codecs: their targets, and their time beside JPEG 2000's."""
 
 from functools import partial
 from pathlib import Path
 from time import perf_counter
 
-import numpy as np
 from common import four_k, image_folder, peak_memory, read, report
 
 import inpaint_lit as il
-from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.core._arrays import Image
 from inpaint_lit.evaluation._peer_files import bracket, decode_peer
 from inpaint_lit.evaluation.peers import peer_at_size
 from inpaint_lit.viz.exercises import seconds
-
-PAPER = {  # Bastani et al., Table 1, at 0.8, 0.4 and 0.2 bpp
-    "splash": (32.83, 30.07, 28.48),
-    "house": (41.13, 27.95, 26.47),
-    "airplane": (36.45, 29.43, 23.59),
-    "peppers": (28.30, 23.90, 20.61),
-}
-
-
-def edge(folder: Path) -> None:
-    rows = []
-    for name, figures in PAPER.items():
-        image = read(folder, name)
-        clean = denoise(image[None].astype(np.float32))[0]
-        for bpp, paper in zip((0.8, 0.4, 0.2), figures, strict=True):
-            back = il.decode(il.encode(image, bpp=bpp, codec="edge", effort=1))
-            ours = {"denoised": il.psnr(back, clean), "original": il.psnr(image, back)}
-            rows.append({"image": name, "bpp": bpp, "paper": paper} | ours)
-    report("edge at effort 1, PSNR", rows)
 
 
 def timed(image: Image, codec: str, ratio: float, effort: int) -> dict[str, object]:
@@ -72,7 +51,7 @@ def large(folder: Path) -> None:
 
 if __name__ == "__main__":
     folder = image_folder(__doc__)
-    for codec in ("edge", "diffusion", "mesh"):  # compile
+    for codec in ("diffusion", "mesh"):  # compile
         il.decode(il.encode(il.sample("cat")[:64, :64], ratio=20, codec=codec, effort=1))
-    for part in (edge, small, efforts, large):
+    for part in (small, efforts, large):
         part(folder)

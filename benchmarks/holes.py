@@ -102,27 +102,12 @@ def on_a_speck(folder: Path) -> None:
     report(f"A 30×30 hole; one copy takes {1e3 * seconds(image.copy):.0f} ms", rows)
 
 
-def texture_masks(folder: Path) -> None:
-    rows = []
-    for name, density in (("barbara", 0.05), ("trui", 0.1)):
-        image, start = read(folder, name), perf_counter()
-        dbd = il.optimize_mask(image, density=density, method="dbd", operator="exemplar")
-        middle = perf_counter()
-        swapped = il.exchange_pixels(image, known=dbd, cycles=1, operator="exemplar")
-        times = {"DbD, s": middle - start, "cycle, s": perf_counter() - middle}
-        chance = il.optimize_mask(image, density=density, method="random")
-        masks = {"random": chance, "DbD": dbd, "one cycle of exchange": swapped}
-        fills = {way: il.inpaint(image, known=k, method="exemplar") for way, k in masks.items()}
-        rows.append({"image": name} | {way: il.mse(image, u) for way, u in fills.items()} | times)
-    report("MSE of exemplar inpainting", rows)
-
-
 if __name__ == "__main__":
     folder = image_folder(__doc__)
     small = il.sample("astronaut")[:128, :128]
     for fill in FILLERS.values():  # compile
         fill(small, np.pad(np.ones((20, 20), bool), 54))
-    for part in (on_objects, on_a_speck, texture_masks):
+    for part in (on_objects, on_a_speck):
         part(folder)
     slow = ["shift-map", "`exemplar`", "`criminisi`", "`hybrid`"]
     on_scratches(folder, [name for name in FILLERS if name not in slow], 6)

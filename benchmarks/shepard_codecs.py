@@ -52,6 +52,17 @@ def against_the_thesis(image: Image, codec: str, ratio: float) -> dict[str, floa
     }
 
 
+def on_a_disk(name: str) -> dict[str, object]:
+    disk = il.sample(name)
+    grid = np.zeros(disk.shape, bool)
+    grid[1::3, 1::3] = True
+    row: dict[str, object] = {"sample": name}
+    for method in ("diffusion", "shepard", "shepard-anisotropic"):
+        values = il.optimize_values(disk, known=grid, operator=method)
+        row[method] = il.mse(disk, il.inpaint(values, known=grid, method=method))
+    return row
+
+
 def main() -> None:
     folder = image_folder(__doc__)
     rows = [
@@ -61,12 +72,7 @@ def main() -> None:
     ]
     report("MSE of the decoded file, grey", rows)
 
-    disk, grid, errors = il.sample("disk"), np.zeros((400, 400), bool), {}
-    grid[1::3, 1::3] = True
-    for method in ("diffusion", "shepard", "shepard-anisotropic"):
-        values = il.optimize_values(disk, known=grid, operator=method)
-        errors[method] = il.mse(disk, il.inpaint(values, known=grid, method=method))
-    report("MSE on the disk, one pixel in nine", [errors])
+    report("MSE from one pixel in nine", [on_a_disk(name) for name in ("disk", "smooth-disk")])
 
     large = PIL.Image.fromarray(four_k(folder)).convert("L")
     times = [

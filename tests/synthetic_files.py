@@ -6,12 +6,14 @@ import numpy as np
 
 from inpaint_lit.api._file_kinds import ImageKind, to_contents
 from inpaint_lit.codecs import _tree
-from inpaint_lit.codecs._chains import EdgeMatrix
 from inpaint_lit.codecs._container import pack, unpack, varint
+from inpaint_lit.codecs._edge import trace
+from inpaint_lit.codecs._edge_version_1 import SideSources
 from inpaint_lit.codecs._fields import quantiser_bytes, scale_byte, width_byte
 from inpaint_lit.codecs._rjip import Grid, grid_predictor
 from inpaint_lit.codecs._rjip_file import write_layer
 from inpaint_lit.codecs._search import Settings
+from inpaint_lit.codecs._sources import Sources
 from inpaint_lit.entropy._level_coder import code_levels
 from inpaint_lit.entropy._mask_coders import code_mask
 from inpaint_lit.entropy._ppm import encode_labels
@@ -24,6 +26,7 @@ QUANTISER = Quantiser(20.0, 14.0, 16)
 QUANTISER_BYTES = quantiser_bytes(QUANTISER)
 CONTRAST = 12.0
 WIDTH = 1.125
+OLD_EDGE = "edge, version 1"  # serves as the name of a codec here
 
 
 def some_levels(count, channels, rng):
@@ -99,7 +102,14 @@ def layer(codec, shape, channels, points, rng):
         return header + stream(lambda c: _tree.code_tree(c, shape, splits), model, channels, rng)
     if codec == "edge":
         edges = some_edges(shape, points, rng)
-        model = EdgeMatrix(edges, 10).model
+        sources = Sources(trace(edges, 10))
+        model = sources.predictor(0, sources.count)
+        header = bytes([4 * (10 - 1), 128]) + QUANTISER_BYTES
+        return header + stream(lambda c: code_mask(c, edges, "bpaq-l"), model, channels, rng)
+    if codec == OLD_EDGE:
+        edges = some_edges(shape, points, rng)
+        sources = SideSources(trace(edges, 10))
+        model = sources.predictor(0, sources.count)
         header = bytes([10]) + QUANTISER_BYTES
         return header + stream(lambda c: code_mask(c, edges, "density"), model, channels, rng)
     if codec == "diffusion":
@@ -119,13 +129,16 @@ def image_file(codec, shape, points, layout="grey", deep=False, seed=0):
     """A file with about so many points in each layer."""
     rng = np.random.default_rng(seed)
     payload = np.array([1000, 60000], "<u2").tobytes() if deep else b""
-    if layout == "luma" and codec not in ("edge", "mesh"):
+    if layout == "luma" and codec not in ("edge", OLD_EDGE, "mesh"):
         chroma = layer(codec, shape, 2, points, rng)
         payload += varint(len(chroma)) + chroma + layer(codec, shape, 1, points, rng)
     elif layout == "vq":
         payload += layer("vq", shape, 3, points, rng)
     else:
         payload += layer(codec, shape, 1 if layout == "grey" else 3, points, rng)
+    if codec == OLD_EDGE:
+        contents = to_contents(ImageKind("edge", layout, deep, *shape), payload)
+        return pack(dataclasses.replace(contents, version=1))
     return pack(to_contents(ImageKind(codec, layout, deep, *shape), payload))
 
 

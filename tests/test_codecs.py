@@ -163,19 +163,61 @@ def test_a_picture_too_long_for_a_mesh():
     assert il.decode(il.encode(strip, ratio=20, effort=1)).shape == strip.shape
 
 
+def through_edge(image, **budget):
+    return il.decode(il.encode(image, codec="edge", effort=1, **budget))
+
+
 def test_edges_with_junctions_and_contours_and_none_at_all():
     y, x = np.indices((90, 90))
     cartoon = np.select([np.hypot(y - 25, x - 25) < 14, y > 55, x > 60], [250, 30, 180], 100)
     for image, allowed in ((cartoon, 10), (100 + x // 30, 1)):
-        data = il.encode(np.uint8(image), size=200, codec="edge", effort=1)
-        # The edge pixels themselves are not stored, and come out halfway between the two sides.
-        assert np.percentile(abs(image - il.decode(data)), 90) <= allowed
+        errors = abs(image - through_edge(np.uint8(image), size=200))
+        assert np.percentile(errors, 99) <= allowed  # the edge pixels alone are 2 %
 
 
-@pytest.mark.parametrize(("bpp", "paper"), [(0.4, 27.95), (0.2, 26.47)])
-def test_edge_reaches_the_papers_figures_on_house(grey, bpp, paper):
-    back = il.decode(il.encode(grey("house"), bpp=bpp, codec="edge", effort=1))
-    assert il.psnr(back, denoise(np.float32([grey("house")]))[0]) >= paper
+def test_edge_finds_contours_where_a_picture_has_no_edges():
+    y, x = np.indices((96, 96))
+    hills = np.uint8(128 + 100 * np.sin(x / 9) * np.sin(y / 7))
+    scores = [il.psnr(hills, through_edge(hills, bpp=bpp)) for bpp in (0.5, 1, 2)]
+    assert np.all(np.diff(scores) > 3)
+
+
+def denoised(image):
+    return np.uint8(denoise(np.float32([image]))[0].round())
+
+
+BASTANI = {  # Table 1, at 0.8, 0.4 and 0.2 bpp
+    "house": (41.13, 27.95, 26.47),
+    "airplane": (36.45, 29.43, 23.59),
+    "splash": (32.83, 30.07, 28.48),
+    "peppers": (28.30, 23.90, 20.61),
+}
+LARGE = [pytest.param(name, marks=pytest.mark.slow) for name in ("airplane", "splash", "peppers")]
+
+
+@pytest.mark.parametrize("name", ["house", *LARGE])
+def test_edge_reaches_the_papers_figures_on_the_papers_denoised_input(grey, name):
+    image = denoised(grey(name))
+    for bpp, paper in zip((0.8, 0.4, 0.2), BASTANI[name], strict=True):
+        assert il.psnr(image, through_edge(image, bpp=bpp)) >= paper
+
+
+@pytest.mark.parametrize("name", ["house", *LARGE])
+def test_edge_on_the_papers_originals(grey, name):
+    image = grey(name)
+    decoded = [through_edge(image, bpp=bpp) for bpp in (0.8, 0.4, 0.2)]
+    assert il.psnr(image, decoded[0]) >= max(35, il.psnr(image, decoded[1]) + 2)
+
+    # A file that is faithful to the noise cannot also be as near the denoised picture as these two.
+    for paper, u in zip(BASTANI[name], decoded, strict=True):
+        assert il.psnr(denoised(image), u) >= paper or paper in (41.13, 36.45)
+
+
+@pytest.mark.parametrize("name", ["camera", "gravel", "astronaut"])
+def test_edge_does_not_level_off(name):
+    image = il.sample(name)[40:168, 160:288]
+    scores = [il.psnr(image, through_edge(image, bpp=bpp)) for bpp in (0.4, 0.8, 1.6)]
+    assert np.all(np.diff(scores) >= 2)
 
 
 def test_mesh_reaches_its_target_on_trui(grey):

@@ -9,11 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from synthetic_files import image_file, some_mask, with_damaged_end, with_sides
+import scipy
+from synthetic_files import OLD_EDGE, image_file, some_mask, with_damaged_end, with_sides
 
 import inpaint_lit as il
 from inpaint_lit.api._codecs import CODECS
 from inpaint_lit.codecs._container import pack, unpack
+from inpaint_lit.codecs._edge_matrix import smooth_in_place
 from inpaint_lit.entropy._mask_coders import MASK_CODERS
 from inpaint_lit.entropy._packed_mask import PackedMask
 from inpaint_lit.operators._layout import merge, split
@@ -96,7 +98,7 @@ def sizes_within_bound(tmp_path_factory):
         ("mesh", (4096, 4096), 30, "grey"),
         *(
             pytest.param(codec, shape, points, layout, marks=slow)
-            for codec in CODECS
+            for codec in [*CODECS, OLD_EDGE]
             for shape, points, layout in [
                 ((8192, 8192), 30, "grey"),
                 ((4096, 4096), 500_000, "grey"),
@@ -167,7 +169,6 @@ def test_a_few_bytes_that_claim_many_points_are_refused(sizes_within_bound):
 
 # With these, a small picture is cut up as a huge one is.
 SMALL_PIECES = {
-    "codecs._chains.POINTS_AT_ONCE": 100,
     "codecs._enlarging._LONGEST_TILE": 50,
     "codecs._frontier._BATCH": 16,
     "codecs._frontier._MOST_KEPT": 32,
@@ -175,6 +176,7 @@ SMALL_PIECES = {
     "codecs._grid_drawing._LONGEST_TILE": 50,
     "codecs._grid_drawing._POINTS_AT_ONCE": 300,
     "codecs._pixels._TILE_PIXELS": 128,
+    "codecs._sources.POINTS_AT_ONCE": 100,
     "entropy._bpaq._BAND_PIXELS": 200,
     "entropy._fse_stream._BATCH": 100,
     "entropy._level_reader.POINTS_AT_ONCE": 100,
@@ -204,16 +206,25 @@ def decode_in_pieces(data):
 
 @pytest.mark.parametrize("shape", [(151, 139), (25, 701), (7, 900), (900, 1)], ids=str)
 @pytest.mark.parametrize(
-    ("codec", "layout"), [*((name, "luma") for name in CODECS), ("rjip", "vq")]
+    ("codec", "layout"), [*((name, "luma") for name in [*CODECS, OLD_EDGE]), ("rjip", "vq")]
 )
 def test_pieces_make_the_same_picture_as_the_whole(codec, layout, shape):
     for points in (25, 800):
         data = image_file(codec, shape, points, layout)
         differences = np.abs(decode_in_pieces(data).astype(np.int64) - il.decode(data))
         # Only the lean forms of diffusion may round differently.
-        has_diffusion = codec in ("tree", "tree-a", "edge", "diffusion")
+        has_diffusion = codec in ("tree", "tree-a", "edge", OLD_EDGE, "diffusion")
         assert differences.max() <= has_diffusion
         assert differences.mean() < 0.1
+
+
+@pytest.mark.parametrize("shape", [(37, 11), (11, 37), (1, 50), (1, 1)], ids=str)
+def test_smoothing_in_bands_is_a_step_of_diffusion(monkeypatch, rng, shape):
+    monkeypatch.setattr("inpaint_lit.operators._lean_multigrid._BAND_PIXELS", 30)
+    plane = rng.random(shape)
+    expected = plane + 0.2 * scipy.ndimage.laplace(plane)
+    smooth_in_place(plane, 0.2)
+    assert np.allclose(plane, expected)
 
 
 @pytest.mark.parametrize("coder", MASK_CODERS)

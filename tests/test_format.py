@@ -43,6 +43,14 @@ def test_every_coder_has_a_golden_file():
     assert {each.get("color") for each in facts} >= {"grey", "rgb", "luma", "vq"}
 
 
+@pytest.mark.parametrize("codec", CODECS)
+def test_a_file_has_the_newest_version_of_its_codec_that_has_a_golden_file(photo, codec):
+    facts = [il.file_info(path.read_bytes()) for path in GOLDEN]
+    newest = max(each["version"] for each in facts if each.get("codec") == codec)
+    data = il.encode(photo[:24, :24], size=100, codec=codec, effort=1)
+    assert il.file_info(data)["version"] == newest
+
+
 @pytest.mark.parametrize(
     "setting", ["NUMBA_NUM_THREADS=1", "NUMBA_CPU_NAME=generic", "NUMBA_DISABLE_JIT=1"]
 )

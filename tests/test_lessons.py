@@ -1,4 +1,4 @@
-"""The form of the chapters at the heart of the course: answers, exercises and code on the page."""
+"""The form of the chapters that are written out in full: answers, exercises and code on the page."""
 
 import json
 import re
@@ -30,9 +30,10 @@ HEART = [
     "oras",
     "oras_smoother",
 ]
+ELECTIVES = ["pixels_for_texture", "edge_codec", "edge_codec_floors"]
 
 
-@pytest.fixture(params=HEART)
+@pytest.fixture(params=HEART + ELECTIVES)
 def cells(request):
     """The sources of a chapter's cells."""
     (path,) = NBS.glob(f"[0-9]_*/[0-9][0-9]_{request.param}.ipynb")

@@ -83,16 +83,24 @@ def test_anisotropy_sharpens_both_diagonals(flip):
     assert il.mse(edge, sharp) < 0.8 * il.mse(edge, blunt)
 
 
+def best_mse_on_a_grid(image, method):
+    known = np.zeros(image.shape, bool)
+    known[1::3, 1::3] = True
+    values = il.optimize_values(image, known=known, operator=method)
+    return il.mse(image, il.inpaint(values, known=known, method=method))
+
+
 def test_on_the_disk_anisotropy_halves_the_error_of_diffusion():
     disk = il.sample("disk")
-    known = np.zeros((400, 400), bool)
-    known[1::3, 1::3] = True
+    anisotropic = best_mse_on_a_grid(disk, "shepard-anisotropic")
+    assert anisotropic <= best_mse_on_a_grid(disk, "diffusion") / 2
 
-    def best_mse(method):
-        values = il.optimize_values(disk, known=known, operator=method)
-        return il.mse(disk, il.inpaint(values, known=known, method=method))
 
-    assert best_mse("shepard-anisotropic") <= best_mse("diffusion") / 2
+@pytest.mark.parametrize(
+    ("method", "thesis"), [("diffusion", 65.6), ("shepard-anisotropic", 16.35)]
+)
+def test_the_smooth_disk_gives_the_errors_of_the_thesis(method, thesis):
+    assert best_mse_on_a_grid(il.sample("smooth-disk"), method) == pytest.approx(thesis, rel=0.1)
 
 
 def test_kmeans_finds_separate_clusters(rng):

@@ -1,5 +1,6 @@
 """Mask optimisation: exact counts, any operator, and quality on public images."""
 
+import _thread
 import threading
 
 import numpy as np
@@ -90,6 +91,79 @@ def test_exchange_runs_a_callers_operator_on_the_callers_thread(photo):
     known = il.optimize_mask(photo, method="random")
     il.exchange_pixels(photo, known=known, cycles=1, operator=watched)
     assert threads == {threading.get_ident()}
+
+
+def test_an_option_selects_the_windows_and_they_still_help(photo):
+    shapes = set()
+
+    def watched(picture, mask):
+        shapes.add(mask.shape)
+        return nearest(picture, mask)
+
+    known = il.optimize_mask(photo, method="random")
+    for operator in ("shepard", watched):
+        moved = il.exchange_pixels(photo, known=known, cycles=2, operator=operator, radius=6)
+        assert moved.sum() == known.sum()
+        assert error(photo, moved, operator) < 0.9 * error(photo, known, operator)
+    assert len(shapes) > 1
+
+
+def test_exchange_serves_a_callers_operator_that_looks_far(photo):
+    def with_mirror(picture, mask):
+        """Each pixel also has a small say in the opposite half, so no window will do."""
+        assert mask.shape == photo.shape
+        u = nearest(picture, mask)
+        return 0.9 * u + 0.1 * u[:, ::-1]
+
+    image = np.hstack([photo[:, ::2], photo[:, ::2][:, ::-1]])[:, : photo.shape[1]]
+    known = il.optimize_mask(image, method="dbd", operator=with_mirror)
+    first, again, other = (
+        il.exchange_pixels(image, known=known, cycles=2, operator=with_mirror, seed=seed)
+        for seed in (1, 1, 2)
+    )
+    assert first.sum() == known.sum()
+    assert error(image, first, with_mirror) < 0.8 * error(image, known, with_mirror)
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize("shape", [(1, 2), (1, 40), (40, 1), (3, 3), (9, 31), (20, 20, 3)], ids=str)
+def test_exchange_in_cells_keeps_any_count_and_never_raises_the_error(rng, shape):
+    image = rng.uniform(0, 255, shape)
+    for density in (1e-9, 0.1, 0.5, 0.97):
+        known = il.optimize_mask(image, density=density, method="random")
+        moved = il.exchange_pixels(image, known=known, cycles=1, operator=nearest)
+        assert moved.sum() == known.sum()
+        assert error(image, moved, nearest) <= error(image, known, nearest)
+
+
+def test_ctrl_c_stops_an_endless_exchange_with_the_exemplar_operator(photo):
+    known = il.optimize_mask(photo, method="random")
+    untouched = known.copy()
+    il.inpaint(photo, known=known, method="exemplar")  # compiles
+    timer = threading.Timer(0.3, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        il.exchange_pixels(photo, known=known, cycles=10**9, operator="exemplar")
+    assert np.array_equal(known, untouched)
+
+
+def gain_of_exemplar_exchange(image):
+    options = {"density": 0.1, "method": "dbd", "operator": "exemplar"}
+    before, after = (
+        error(image, il.optimize_mask(image, exchange_cycles=cycles, **options), "exemplar")
+        for cycles in (0, 2)
+    )
+    return 1 - after / before
+
+
+def test_exchange_helps_the_exemplar_operator_after_dbd():
+    assert gain_of_exemplar_exchange(il.sample("brick")[:80, :80]) >= 0.17
+
+
+@pytest.mark.slow
+def test_exemplar_exchange_on_trui_and_on_fur(grey):
+    assert gain_of_exemplar_exchange(grey("trui")) >= 0.2
+    assert gain_of_exemplar_exchange(grey("baboon")[:256, :256]) >= 0.17
 
 
 def test_dithering_skips_known_pixels_and_follows_the_density(rng):

@@ -24,12 +24,14 @@ def _photograph(file_name: str) -> Image:
     return read_image(str(files("skimage") / "data" / file_name))
 
 
-def _disk() -> Image:
-    """A white disk in the middle of a black square."""
+def _disk(samples: int = 1) -> Image:
+    """A white disk in the middle of a black square. A pixel is the mean of `samples`² points."""
     side = 400
     radius = 120
-    y, x = np.indices((side, side), np.int64) - (side - 1) / 2
-    return np.where(np.hypot(y, x) < radius, np.uint8(255), np.uint8(0))
+    places = (np.arange(side * samples, dtype=np.int64) + 0.5) / samples - side / 2
+    is_inside = np.hypot(places[:, None], places) < radius
+    coverage = is_inside.reshape(side, samples, side, samples).mean(axis=(1, 3))
+    return np.asarray(np.rint(255 * coverage), np.uint8)
 
 
 def _shapes() -> Image:
@@ -71,6 +73,7 @@ _SAMPLES: dict[str, Callable[[], Image]] = {
     "disk": _disk,
     "shapes": _shapes,
     "textures": _textures,
+    "smooth-disk": partial(_disk, samples=4),
 }
 
 
@@ -82,7 +85,8 @@ def sample(name: str = "camera") -> Image:
     name : str
         Grey photographs, 512×512: "camera", "brick", "grass", "gravel". Colour photographs, as
         height × width: "astronaut" (512×512), "coffee" (400×600), "cat" (300×451), "rocket"
-        (427×640). Grey and synthetic: "disk" (400×400), "shapes" and "textures" (256×256).
+        (427×640). Grey and synthetic: "disk" and its anti-aliased twin "smooth-disk" (400×400),
+        "shapes" and "textures" (256×256).
 
     Returns
     -------
