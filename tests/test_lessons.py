@@ -1,4 +1,4 @@
-"""The form of the chapters that are written out in full: answers, exercises and code on the page."""
+"""The form of the fully written chapters: answers, exercises and code on the page."""
 
 import json
 import re

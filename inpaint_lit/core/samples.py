@@ -24,13 +24,22 @@ def _photograph(file_name: str) -> Image:
     return read_image(str(files("skimage") / "data" / file_name))
 
 
-def _disk(samples: int = 1) -> Image:
-    """A white disk in the middle of a black square. A pixel is the mean of `samples`² points."""
+def _depth_in_disk() -> Array:
+    """For each pixel of a square, how far inside the rim of a central disk its centre lies."""
     side = 400
     radius = 120
-    places = (np.arange(side * samples, dtype=np.int64) + 0.5) / samples - side / 2
-    is_inside = np.hypot(places[:, None], places) < radius
-    coverage = is_inside.reshape(side, samples, side, samples).mean(axis=(1, 3))
+    y, x = np.indices((side, side), np.int64) - (side - 1) / 2
+    return np.asarray(radius - np.hypot(y, x))
+
+
+def _disk() -> Image:
+    """A white disk on black."""
+    return np.where(_depth_in_disk() > 0, np.uint8(255), np.uint8(0))
+
+
+def _smooth_disk() -> Image:
+    """That disk, with each pixel about as bright as it is covered."""
+    coverage = np.clip(_depth_in_disk() + 0.5, 0, 1)
     return np.asarray(np.rint(255 * coverage), np.uint8)
 
 
@@ -73,7 +82,7 @@ _SAMPLES: dict[str, Callable[[], Image]] = {
     "disk": _disk,
     "shapes": _shapes,
     "textures": _textures,
-    "smooth-disk": partial(_disk, samples=4),
+    "smooth-disk": _smooth_disk,
 }
 
 
