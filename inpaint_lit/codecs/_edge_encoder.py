@@ -21,7 +21,7 @@ from ..operators._layout import merge
 from ..tonal._cgnr import InpaintingMatrix, solve_cgnr
 
 # %% auto #0
-__all__ = ['fit_sources', 'Candidates', 'find_candidates', 'worth', 'worthiest', 'ranked_contours']
+__all__ = ['fit_sources', 'Tracks', 'all_tracks', 'worth', 'worthiest', 'ranked_contours']
 
 # %% ../../nbs/6_edges_and_texture/12_edge_codec_floors.ipynb #cac065f1
 def fit_sources(f: Array, edges: Mask, span: Fraction | int, tau: float) -> HarmonicFit:
@@ -35,34 +35,34 @@ def fit_sources(f: Array, edges: Mask, span: Fraction | int, tau: float) -> Harm
 _START_COST = 30  # of a chain, in the costs of one of its pixels; chosen by trial
 
 
-class Candidates(NamedTuple):
+class Tracks(NamedTuple):
     """The pixels of some chains, in order."""
 
-    tracks: Array  # (N, 3): for each pixel, the flat indices of its side, itself and its other side
+    pixels: Array  # (N, 3): for each pixel, the flat indices of its side, itself and its other side
     chain: Array  # (N,): the number of its chain
 
 
-def find_candidates(strength: Array) -> Candidates:
-    """The chains along all ridges, however weak."""
-    chains = trace(thin(strength > 0))
+def all_tracks(edges: Mask) -> Tracks:
+    """The tracks of all chains of an edge map."""
+    chains = trace(edges)
     path = chains.path()
     places = np.arange(len(path), dtype=np.int64)
-    return Candidates(Sources(chains).track_pixels(path, places), chains.chain_at(places))
+    return Tracks(Sources(chains).track_pixels(path, places), chains.chain_at(places))
 
 
-def worth(candidates: Candidates, gain: Array) -> Array:
+def worth(candidates: Tracks, gain: Array) -> Array:
     """(N,): for each pixel, the worth of its chain."""
-    gains = np.bincount(candidates.chain, gain.ravel()[candidates.tracks].sum(axis=1))
+    gains = np.bincount(candidates.chain, gain.ravel()[candidates.pixels].sum(axis=1))
     costs = np.bincount(candidates.chain) + _START_COST
     return np.asarray((gains / costs)[candidates.chain])
 
 
-def worthiest(tracks: Array, worths: Array, edges: Mask, count: int) -> Array:
-    """The rows of `tracks` for at most `count` new edge pixels that gain something, best first."""
-    is_of_use = (worths > 0) & ~edges.ravel()[tracks[:, 1]]
+def worthiest(pixels: Array, worths: Array, edges: Mask, count: int) -> Array:
+    """At most `count` of these pixels that are no edges yet and gain something, the best first."""
+    is_of_use = (worths > 0) & ~edges.ravel()[pixels]
     best_first = np.argsort(-worths[is_of_use], kind="stable")  # keeps each chain in its order
-    ranked = tracks[is_of_use][best_first]
-    _, first_offers = np.unique(ranked[:, 1], return_index=True)  # both maps may offer a pixel
+    ranked = pixels[is_of_use][best_first]
+    _, first_offers = np.unique(ranked, return_index=True)  # both maps may offer a pixel
     return np.asarray(ranked[np.sort(first_offers)[:count]])
 
 # %% ../../nbs/6_edges_and_texture/12_edge_codec_floors.ipynb #29ed778b
@@ -90,25 +90,31 @@ def _residual(f: Array, known: Mask) -> Array:
     return np.stack(residuals)
 
 
-def ranked_contours(f: Array) -> Iterator[Array]:
-    """The flat indices of each round's new edge pixels, until no chain gains anything."""
-    of_picture = find_candidates(_light_ridges(f))
-    edges = np.zeros(f.shape[1:], bool)
+def _known_pixels(edges: Mask) -> Mask:
+    """The corners, and the tracks of this edge map."""
     known = np.zeros_like(edges)
     known[[0, 0, -1, -1], [0, -1, 0, -1]] = True
-    while True:
-        residual = _residual(f, known)
-        strength = _light_ridges(residual)
-        gain = (np.square(residual).sum(axis=0) + _STRENGTH_WEIGHT * strength) * ~known
+    known.flat[all_tracks(edges).pixels] = True
+    return known
 
-        of_residual = find_candidates(strength * ~known)
-        tracks = np.vstack([of_picture.tracks, of_residual.tracks])
+
+def ranked_contours(f: Array) -> Iterator[Array]:
+    """The flat indices of each round's new edge pixels, until no chain gains anything."""
+    of_picture = all_tracks(thin(_light_ridges(f) > 0))
+    edges = np.zeros(f.shape[1:], bool)
+    while True:
+        known = _known_pixels(edges)
+        residual = _residual(f, known)
+        strength = _light_ridges(residual) * ~known
+        gain = np.square(residual).sum(axis=0) * ~known + _STRENGTH_WEIGHT * strength
+
+        of_residual = all_tracks(thin(strength > 0 if strength.any() else ~known))
+        pixels = np.append(of_picture.pixels[:, 1], of_residual.pixels[:, 1])
         worths = np.append(worth(of_picture, gain), _RESIDUAL_DISCOUNT * worth(of_residual, gain))
 
         count = max(_GROWTH * np.count_nonzero(edges), _LEAST_BATCH * edges.size)
-        chosen = worthiest(tracks, worths, edges, math.ceil(count))
+        chosen = worthiest(pixels, worths, edges, math.ceil(count))
         if len(chosen) == 0:
             return
-        edges.flat[chosen[:, 1]] = True
-        known.flat[chosen] = True
-        yield chosen[:, 1]
+        edges.flat[chosen] = True
+        yield chosen
