@@ -160,7 +160,7 @@ def exchange_pixels(
 
     The result has as many pixels, and no larger an error. Diffusion has a fast exchange that
     allows for optimised values. Any other operator, however far it looks, is judged by whole
-    inpaintings, about eighty in a cycle. An option selects a third kind, which inpaints windows
+    inpaintings, about fifty in a cycle. An option selects a third kind, which inpaints windows
     around each move, and suits local operators only.
 
     Parameters

@@ -17,6 +17,7 @@ from ._container import Reader
 from ._edge_encoder import fit_sources, ranked_contours
 from ._edge_matrix import smooth_in_place
 from ._fields import quantiser_bytes, read_quantiser
+from ._filling import BY_STEP
 from ._harmonic import draw_harmonic
 from ._layers import Drawing, LayerCodec, Planes
 from ._search import BudgetSearch, Draft, Settings
@@ -147,6 +148,11 @@ class EdgeCodec(LayerCodec):
         settings = draft.settings._replace(sweeps=self.start.sweeps)
         return settings.scaled("step", min(step, _COARSEST_STEP) / settings.step)
 
+    def with_fitting_span(self, draft: Draft, budget: int) -> Settings:
+        """Those settings, with a span that brings the size nearer to the budget."""
+        factor = (len(draft.data) / budget) ** _SPAN_EXPONENT
+        return self.with_fitting_step(draft).scaled("span", factor)
+
     def first_settings(self, budget: int) -> Settings:
         """The best of the guesses for soft, crisp and hard edges."""
         rate = 8 * budget / self.f[0].size
@@ -156,12 +162,15 @@ class EdgeCodec(LayerCodec):
 
         # Three corrections: the step by the error, then the span and the density by the size.
         search = BudgetSearch(self.draft, budget)
-        guesses = [self.with_fitting_step(draft) for draft in search.drafts([soft, hard])]
-        corrected = []
-        for draft in search.drafts(guesses):
-            factor = (len(draft.data) / budget) ** _SPAN_EXPONENT
-            corrected.append(self.with_fitting_step(draft).scaled("span", factor))
-        soft, hard = (search.rescaled(draft) for draft in search.drafts(corrected))
+        fine = search.drafts([soft, hard])
+        with_step = search.drafts([self.with_fitting_step(draft) for draft in fine])
+        with_span = search.drafts([self.with_fitting_span(draft, budget) for draft in with_step])
+        soft, hard = (search.rescaled(draft) for draft in with_span)
 
-        finalists = search.drafts([soft, soft._replace(tau=_CRISP_TAU), hard])
+        crisp = soft._replace(tau=_CRISP_TAU)
+        # A hard guess may rather keep its span of 1 and its contours, and fit by the step alone.
+        unsampled = with_step[1]
+        factor = (budget / len(unsampled.data)) ** (1 / BY_STEP.slope)
+        coarser = unsampled.settings.scaled("step", factor)
+        finalists = search.drafts([soft, crisp, hard, coarser])
         return search.rescaled(min(finalists, key=search.score))

@@ -90,7 +90,7 @@ def pair_trials(known: Mask, pixels: Array, changes: Array) -> list[Swap]:
     return swaps
 
 # %% ../../nbs/6_edges_and_texture/09_pixels_for_texture.ipynb #4e9fdb78
-_KNOWN_PER_CELL = 16  # on average; chosen by trial
+_KNOWN_PER_CELL = 10  # on average; chosen by trial
 _ROUNDS_PER_CYCLE = 2 * _KNOWN_PER_CELL  # half of the cells try to remove a pixel
 
 
