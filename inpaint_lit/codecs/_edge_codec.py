@@ -17,9 +17,9 @@ from ._container import Reader
 from ._edge_encoder import fit_sources, ranked_contours
 from ._edge_matrix import smooth_in_place
 from ._fields import quantiser_bytes, read_quantiser
-from ._filling import BY_STEP
+from ._filling import BY_STEP, finish
 from ._harmonic import draw_harmonic
-from ._layers import Drawing, LayerCodec, Planes
+from ._layers import EFFORT_PER_ROUND, Drawing, LayerCodec, Planes
 from ._search import BudgetSearch, Draft, Settings
 from ._sources import Sources, blended
 from ..core._arrays import Array, Mask
@@ -153,15 +153,15 @@ class EdgeCodec(LayerCodec):
         factor = (len(draft.data) / budget) ** _SPAN_EXPONENT
         return self.with_fitting_step(draft).scaled("span", factor)
 
-    def first_settings(self, budget: int) -> Settings:
-        """The best of the guesses for soft, crisp and hard edges."""
+    def best_guess(self, search: BudgetSearch) -> Draft:
+        """The best of the guesses for soft, crisp and hard edges. It is near the budget."""
+        budget = search.budget
         rate = 8 * budget / self.f[0].size
         density = min(_DENSITY_AT_RATE_1 * rate**_DENSITY_EXPONENT, 1)
         hard = Settings(density=density, step=1.0, sweeps=0, span=1.0, tau=0.0)
         soft = hard.scaled("span", _SPAN_AT_RATE_1 / rate)._replace(tau=_SOFT_TAU)
 
         # Three corrections: the step by the error, then the span and the density by the size.
-        search = BudgetSearch(self.draft, budget)
         fine = search.drafts([soft, hard])
         with_step = search.drafts([self.with_fitting_step(draft) for draft in fine])
         with_span = search.drafts([self.with_fitting_span(draft, budget) for draft in with_step])
@@ -173,4 +173,11 @@ class EdgeCodec(LayerCodec):
         factor = (budget / len(unsampled.data)) ** (1 / BY_STEP.slope)
         coarser = unsampled.settings.scaled("step", factor)
         finalists = search.drafts([soft, crisp, hard, coarser])
-        return search.rescaled(min(finalists, key=search.score))
+        return min(finalists, key=search.score)
+
+    def search(self, budget: int, effort: int) -> Draft | None:
+        search = BudgetSearch(self.draft, budget)
+        draft = self.best_guess(search)
+        if rounds := effort // EFFORT_PER_ROUND:
+            draft = search.tune(search.approach(search.rescaled(draft)), self.tuned, rounds)
+        return finish(search, draft, sweeps=1 + effort)
