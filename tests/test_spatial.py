@@ -1,6 +1,7 @@
 """Mask optimisation: exact counts, any operator, and quality on public images."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -136,14 +137,19 @@ def test_exchange_in_cells_keeps_any_count_and_never_raises_the_error(rng, shape
         assert error(image, moved, nearest) <= error(image, known, nearest)
 
 
-def test_ctrl_c_stops_an_endless_exchange_with_the_exemplar_operator(photo):
+def test_ctrl_c_stops_a_long_exchange_with_the_exemplar_operator(photo, request):
+    # A process that was started in the background ignores Ctrl-C.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     known = il.optimize_mask(photo, method="random")
     untouched = known.copy()
     il.inpaint(photo, known=known, method="exemplar")  # compiles
+
     timer = threading.Timer(0.3, _thread.interrupt_main)
+    request.addfinalizer(timer.cancel)
     with pytest.raises(KeyboardInterrupt):
         timer.start()
-        il.exchange_pixels(photo, known=known, cycles=10**9, operator="exemplar")
+        il.exchange_pixels(photo, known=known, cycles=100, operator="exemplar")
     assert np.array_equal(known, untouched)
 
 

@@ -43,7 +43,7 @@ class EdgeFormat(NamedTuple):
 
     span: Fraction | int
     tau: float
-    mask_coder: str = "bpaq-l"  # on thin curves it beats the density coder, and is faster
+    mask_coder: str = "bpaq-l"  # on thin curves it beats the density coder
     sources: type[Sources] = Sources
 
 
