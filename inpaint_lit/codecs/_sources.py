@@ -44,8 +44,8 @@ class Sources:
     def normals(self, dy: Array, dx: Array) -> tuple[Array, Array]:
         """(dx, -dy), rounded to one of the four straight neighbours."""
         runs_across = abs(dx) >= abs(dy)
-        normal_y = np.where(dx < 0, -1, 1)
-        normal_x = np.where(dy < 0, 1, -1)
+        normal_y = np.where(dx == 0, 1, np.sign(dx))  # a chain of one pixel has no direction
+        normal_x = -np.sign(dy)
         return normal_y * runs_across, normal_x * ~runs_across
 
     def track_pixels(self, path: Array, places: Array) -> Array:

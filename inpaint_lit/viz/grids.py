@@ -54,8 +54,10 @@ def numbers(
         axes.hlines(np.arange(0.5, height - 1), -0.5, width - 0.5, GREY, linewidth=0.6)
         axes.vlines(np.arange(0.5, width - 1), -0.5, height - 0.5, GREY, linewidth=0.6)
         if block:
-            axes.hlines(np.arange(-0.5, height, block), -0.5, width - 0.5, "black", linewidth=2)
-            axes.vlines(np.arange(-0.5, width, block), -0.5, height - 0.5, "black", linewidth=2)
+            rows = np.arange(-0.5, height, block, dtype=float)
+            columns = np.arange(-0.5, width, block, dtype=float)
+            axes.hlines(rows, -0.5, width - 0.5, "black", linewidth=2)
+            axes.vlines(columns, -0.5, height - 0.5, "black", linewidth=2)
         for (y, x), entry in np.ndenumerate(table):
             axes.text(x, y, _as_text(entry, form), ha="center", va="center", size=9)
         axes.set(xticks=[], yticks=[])
