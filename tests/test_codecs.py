@@ -208,7 +208,7 @@ def test_edge_on_the_papers_originals(grey, name):
     decoded = [through_edge(image, bpp=bpp) for bpp in (0.8, 0.4, 0.2)]
     assert il.psnr(image, decoded[0]) >= max(35, il.psnr(image, decoded[1]) + 2)
 
-    # A file that is faithful to the noise cannot also be as near the denoised picture as these two.
+    # These files keep detail that the denoising removes, and so miss two of the paper's figures.
     for paper, u in zip(BASTANI[name], decoded, strict=True):
         assert il.psnr(denoised(image), u) >= paper or paper in (41.13, 36.45)
 

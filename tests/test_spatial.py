@@ -82,7 +82,8 @@ def test_exchange_improves_a_poor_mask_and_never_harms_a_good_one(photo, operato
     assert np.all(np.diff(errors) <= 0)
 
 
-def test_exchange_runs_a_callers_operator_on_the_callers_thread(photo):
+@pytest.mark.parametrize("options", [{}, {"radius": 6}], ids=["cells", "windows"])
+def test_exchange_runs_a_callers_operator_on_the_callers_thread(photo, options):
     threads = set()
 
     def watched(picture, mask):
@@ -90,7 +91,7 @@ def test_exchange_runs_a_callers_operator_on_the_callers_thread(photo):
         return nearest(picture, mask)
 
     known = il.optimize_mask(photo, method="random")
-    il.exchange_pixels(photo, known=known, cycles=1, operator=watched)
+    il.exchange_pixels(photo, known=known, cycles=1, operator=watched, **options)
     assert threads == {threading.get_ident()}
 
 
