@@ -11,11 +11,9 @@ PEERS = ["jpeg", "jpeg2000", "webp", "avif"]
 OURS = ["mesh", "rjip", "rjip-a", "tree", "tree-a", "edge", "diffusion"]
 # mode, codecs, ratios, effort, and every how-manyth image
 STUDIES: list[tuple[str, list[str], list[float], int, int]] = [
-    ("L", ["mesh", *PEERS], [120], 5, 1),
+    ("L", ["mesh", "jpeg", "webp"], [120], 5, 1),
     ("L", ["diffusion", "jpeg"], [60, 100], 5, 1),
-    ("RGB", ["mesh", "jpeg2000"], [240], 3, 1),
     ("L", [*OURS, *PEERS], [120], 1, 4),
-    ("L", ["mesh", "jpeg2000", "avif"], [60, 240], 3, 2),
 ]
 
 

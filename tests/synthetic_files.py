@@ -19,14 +19,19 @@ from inpaint_lit.entropy._mask_coders import code_mask
 from inpaint_lit.entropy._ppm import encode_labels
 from inpaint_lit.entropy._prediction import predictor
 from inpaint_lit.entropy._range_coder import run_encoder
+from inpaint_lit.geometry._edits import editable, keep
+from inpaint_lit.geometry._half_edges import GHOSTS, NONE
 from inpaint_lit.mesh import _file as mesh_file
+from inpaint_lit.mesh._free_edges import flip_edge
 from inpaint_lit.tonal.quantisation import Quantiser
 
 QUANTISER = Quantiser(20.0, 14.0, 16)
 QUANTISER_BYTES = quantiser_bytes(QUANTISER)
 CONTRAST = 12.0
 WIDTH = 1.125
-OLD_EDGE = "edge, version 1"  # serves as the name of a codec here
+# These serve as the names of codecs here.
+OLD_EDGE = "edge, version 1"
+OLD_MESH = "mesh, version 1"
 
 
 def some_levels(count, channels, rng):
@@ -67,6 +72,15 @@ def some_edges(shape, points, rng):
     x = rng.integers(shape[1], size=angles.shape) + np.cos(angles) * np.arange(25)
     edges[y.astype(np.int64) % shape[0], x.astype(np.int64) % shape[1]] = True
     return edges
+
+
+def with_random_flips(start, count, rng):
+    """A copy of a mesh, after so many attempts to flip an edge."""
+    ((mesh, editor),) = editable(start, np.zeros(len(start.points) - GHOSTS, np.int64), 0)
+    for edge in rng.choice(np.flatnonzero(mesh.edges["twin"] != NONE), count):
+        flip_edge(mesh, editor, edge)
+        keep(editor)
+    return mesh
 
 
 def stream(write_positions, model, channels, rng):
@@ -119,9 +133,12 @@ def layer(codec, shape, channels, points, rng):
         header = varint(rows) + varint(columns) + QUANTISER_BYTES
         return header + stream(lambda c: code_mask(c, known, "density"), model, channels, rng)
     cells = tuple(side - side // 2 for side in shape)
-    grid = mesh_file.Grid(shape, cells, QUANTISER_BYTES * channels)
-    places = grid.points(grid.sites(rng.random((points, 2)) * shape))
+    is_old = codec == OLD_MESH
+    grid = mesh_file.Grid(shape, cells, QUANTISER_BYTES * channels, block=1 if is_old else 2)
+    places = grid.snapped(rng.random((points, 2)) * shape)
     mesh = mesh_file.StoredMesh(grid, places, some_levels(len(places), channels, rng))
+    if not is_old:
+        mesh.free_edges = with_random_flips(mesh.delaunay, min(3 * points, 3000), rng)
     return bytes([20, 5, 30, 0, 10, 8]) + mesh.data
 
 
@@ -129,15 +146,15 @@ def image_file(codec, shape, points, layout="grey", deep=False, seed=0):
     """A file with about so many points in each layer."""
     rng = np.random.default_rng(seed)
     payload = np.array([1000, 60000], "<u2").tobytes() if deep else b""
-    if layout == "luma" and codec not in ("edge", OLD_EDGE, "mesh"):
+    if layout == "luma" and codec not in ("edge", OLD_EDGE, "mesh", OLD_MESH):
         chroma = layer(codec, shape, 2, points, rng)
         payload += varint(len(chroma)) + chroma + layer(codec, shape, 1, points, rng)
     elif layout == "vq":
         payload += layer("vq", shape, 3, points, rng)
     else:
         payload += layer(codec, shape, 1 if layout == "grey" else 3, points, rng)
-    if codec == OLD_EDGE:
-        contents = to_contents(ImageKind("edge", layout, deep, *shape), payload)
+    if codec in (OLD_EDGE, OLD_MESH):
+        contents = to_contents(ImageKind(codec.split(",")[0], layout, deep, *shape), payload)
         return pack(dataclasses.replace(contents, version=1))
     return pack(to_contents(ImageKind(codec, layout, deep, *shape), payload))
 

@@ -9,6 +9,7 @@ import inpaint_lit as il
 from inpaint_lit.api._codecs import CODECS
 from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.codecs._palette import PaletteRjip
+from inpaint_lit.evaluation._peer_files import bracket, decode_peer
 from inpaint_lit.evaluation.peers import peer_at_size
 
 MODES = [(codec, color) for codec in CODECS for color in ("rgb", "luma")] + [
@@ -218,6 +219,13 @@ def test_edge_does_not_level_off(name):
     image = il.sample(name)[40:168, 160:288]
     scores = [il.psnr(image, through_edge(image, bpp=bpp)) for bpp in (0.4, 0.8, 1.6)]
     assert np.all(np.diff(scores) >= 2)
+
+
+def test_mesh_beats_avif_on_a_photograph_with_straight_lines(grey):
+    image = grey("kodim09")
+    data = il.encode(image, ratio=120, codec="mesh", effort=3)
+    _, larger = bracket("avif", image, len(data))
+    assert il.psnr(image, il.decode(data)) > il.psnr(image, decode_peer(larger.data, image))
 
 
 def test_mesh_reaches_its_target_on_trui(grey):

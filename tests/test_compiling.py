@@ -23,8 +23,8 @@ from inpaint_lit.core._dispatcher import CachedKernel
 from inpaint_lit.core._kernels import inner_kernel, kernel
 from inpaint_lit.core._threads import run_all
 from inpaint_lit.core._vectors import _chunk_dots
-from inpaint_lit.mesh._annealing import _visit
 from inpaint_lit.mesh._encoder import rehearse_annealing
+from inpaint_lit.mesh._free_edges import visit_freely
 from inpaint_lit.operators._sweeps import _wavefront, rehearse_sweeps
 
 
@@ -86,7 +86,7 @@ def test_a_kernel_is_not_cached_for_a_type_from_outside_the_package():
 
 
 @pytest.mark.parametrize(
-    ("compiled", "rehearsal"), [(_wavefront, rehearse_sweeps), (_visit, rehearse_annealing)]
+    ("compiled", "rehearsal"), [(_wavefront, rehearse_sweeps), (visit_freely, rehearse_annealing)]
 )
 def test_a_rehearsal_has_the_types_of_the_real_calls(compiled, rehearsal, photo, colour_photo):
     rehearsal()

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy
-from synthetic_files import OLD_EDGE, image_file, some_mask, with_damaged_end, with_sides
+from synthetic_files import OLD_EDGE, OLD_MESH, image_file, some_mask, with_damaged_end, with_sides
 
 import inpaint_lit as il
 from inpaint_lit.api._codecs import CODECS
@@ -98,12 +98,12 @@ def sizes_within_bound(tmp_path_factory):
         ("mesh", (4096, 4096), 30, "grey"),
         *(
             pytest.param(codec, shape, points, layout, marks=slow)
-            for codec in [*CODECS, OLD_EDGE]
+            for codec in [*CODECS, OLD_EDGE, OLD_MESH]
             for shape, points, layout in [
                 ((8192, 8192), 30, "grey"),
                 ((4096, 4096), 500_000, "grey"),
                 ((4096, 4096), 300, "luma"),
-                ((40, 2**14 if codec == "mesh" else 2**18), 30_000, "grey"),
+                ((40, 2**14 if "mesh" in codec else 2**18), 30_000, "grey"),
             ]
         ),
     ],
@@ -121,6 +121,12 @@ def test_a_valid_file_of_a_large_mask(sizes_within_bound, rng, coder):
     known = some_mask((4096, 4096), 500_000, rng)
     data = il.encode_mask(known, coder=coder)
     assert sizes_within_bound(with_damaged_end(data), data) == [0, known.size]
+
+
+def test_a_damaged_mesh_with_free_edges_is_refused(sizes_within_bound):
+    data = (GOLDEN.parent / "v2" / "mesh-luma.ilit").read_bytes()
+    files = [with_sides(data, LARGEST), image_file("mesh", (2048, 2048), 100_000)]
+    assert sizes_within_bound(*map(with_damaged_end, files)) == [0, 0]
 
 
 def test_a_damaged_last_layer_is_refused_before_anything_is_drawn(sizes_within_bound):
@@ -187,6 +193,7 @@ SMALL_PIECES = {
     "entropy._ppm._BATCH": 100,
     "geometry._cell_areas._PIXELS_AT_ONCE": 500,
     "geometry._cell_areas._WIDEST": 500,
+    "mesh._apexes._BATCH": 50,
     "mesh._positions._BAND_SITES": 200,
     "mesh._post_filter._STRIP_PIXELS": 2000,
     "operators._canvas._SMALL_PIXELS": 0,
@@ -206,7 +213,8 @@ def decode_in_pieces(data):
 
 @pytest.mark.parametrize("shape", [(151, 139), (25, 701), (7, 900), (900, 1)], ids=str)
 @pytest.mark.parametrize(
-    ("codec", "layout"), [*((name, "luma") for name in [*CODECS, OLD_EDGE]), ("rjip", "vq")]
+    ("codec", "layout"),
+    [*((name, "luma") for name in [*CODECS, OLD_EDGE, OLD_MESH]), ("rjip", "vq")],
 )
 def test_pieces_make_the_same_picture_as_the_whole(codec, layout, shape):
     for points in (25, 800):

@@ -30,7 +30,13 @@ HEART = [
     "oras",
     "oras_smoother",
 ]
-ELECTIVES = ["pixels_for_texture", "edge_codec", "edge_codec_floors"]
+ELECTIVES = [
+    "pixels_for_texture",
+    "edge_codec",
+    "edge_codec_floors",
+    "free_edges",
+    "coding_triangles",
+]
 
 
 @pytest.fixture(params=HEART + ELECTIVES)

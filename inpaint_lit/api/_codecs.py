@@ -34,7 +34,7 @@ _READERS_OF_VERSION_1: dict[str, type[LayerCodec]] = {"edge": EdgeVersion1}
 
 def reader_of(name: str, version: int) -> type[LayerCodec]:
     """The class that reads this codec's layers in a file of this format version."""
-    if version < CODECS[name].version:
+    if version == 1 and name in _READERS_OF_VERSION_1:
         return _READERS_OF_VERSION_1[name]
     return CODECS[name]
 

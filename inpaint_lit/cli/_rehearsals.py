@@ -23,6 +23,7 @@ from ..entropy.masks import pixel_costs
 from ..entropy.values import decode_levels, encode_levels
 from ..geometry._cell_areas import cell_areas
 from ..geometry.voronoi import delaunay_cells
+from ..mesh.optimisation import optimize_mesh
 from ..operators._layout import split, zero_row
 from ..operators._lean_multigrid import LeanMultigrid
 from ..operators._problem import StoppingRule
@@ -117,6 +118,10 @@ def _code_pictures(codec: str) -> None:
     il.decode(il.encode(_colour(), size=_FILE_BYTES, codec=codec, effort=1))
 
 
+def _anneal_delaunay() -> None:
+    optimize_mesh(_grey(), start_size=_FILE_BYTES, lagrange=100, temperatures=[0], sweeps=1)
+
+
 def _code_palette() -> None:
     il.decode(il.encode(_colour(), size=_FILE_BYTES, color="vq", effort=1))
 
@@ -151,5 +156,6 @@ def rehearsals() -> dict[str, Callable[[], None]]:
     steps["palette codec"] = _code_palette
     for method in [*BUILT_IN_OPERATORS, *HOLE_METHODS]:
         steps[method] = partial(_inpaint, method)
+    steps["Delaunay annealing"] = _anneal_delaunay
     steps["large pictures"] = _decode_large_pictures
     return steps

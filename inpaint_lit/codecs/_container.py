@@ -42,6 +42,13 @@ class Reader:
         self.at += count
         return self.data[self.at - count : self.at]
 
+    def skip(self, expected: bytes) -> bool:
+        """Take these bytes if they come next, and say whether they did."""
+        is_next = self.data.startswith(expected, self.at)
+        if is_next:
+            self.at += len(expected)
+        return is_next
+
     def number(self, least: int = 0, most: int = 2**42) -> int:
         """The next varint, which must lie from `least` to `most`."""
         value = 0

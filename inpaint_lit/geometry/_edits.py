@@ -30,7 +30,8 @@ from ._predicates import POINT, Record, twice_area
 from ._triangulation import Triangulation  # noqa: F401, RUF100 (examples)
 
 # %% auto #0
-__all__ = ['FROZEN', 'UNUSED', 'LOG_SIZE', 'around', 'Editor', 'keep', 'undo', 'insert', 'remove', 'move', 'editable']
+__all__ = ['FROZEN', 'UNUSED', 'LOG_SIZE', 'around', 'Editor', 'touch', 'keep', 'undo', 'touch_both_sides', 'take_spare',
+           'insert', 'release_spare', 'remove', 'shift', 'move', 'editable', 'compacted']
 
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #122df023
 @inline_kernel
@@ -74,7 +75,7 @@ class Editor(NamedTuple):
 
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #a0ef14f6
 @inline_kernel
-def _touch(edges: Array, editor: Editor, triangle: int) -> bool:
+def touch(edges: Array, editor: Editor, triangle: int) -> bool:
     """Log a triangle before it changes; False if it may not change."""
     status = editor.triangles[triangle]
     if status.owner != editor.name:
@@ -138,11 +139,11 @@ def undo(mesh: Mesh, editor: Editor) -> None:
 
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #73c0990c
 @inline_kernel
-def _touch_both_sides(edges: Array, editor: Editor, edge: int) -> bool:
+def touch_both_sides(edges: Array, editor: Editor, edge: int) -> bool:
     """Log the two triangles that a flip of `edge` changes; False if one may not change."""
     one = triangle_of(edge)
     other = triangle_of(edges[edge].twin)
-    return _touch(edges, editor, one) and _touch(edges, editor, other)
+    return touch(edges, editor, one) and touch(edges, editor, other)
 
 
 @inner_kernel
@@ -160,7 +161,7 @@ def _legalise(mesh: Mesh, editor: Editor, count: int, new_vertex: int) -> bool:
             continue
         if count + 4 > len(suspects):  # no room for the four edges around this one
             return False
-        if not _touch_both_sides(edges, editor, edge):
+        if not touch_both_sides(edges, editor, edge):
             return False
         c = edges[before(edge)].origin
         ad, db = flip(mesh, edge)
@@ -196,24 +197,30 @@ def _attach(mesh: Mesh, editor: Editor, vertex: int, near: int, second: int, thi
         if mesh.points[corner].y == point.y and mesh.points[corner].x == point.x:
             return False
     for triangle in (first, second, third):
-        if not _touch(mesh.edges, editor, triangle):
+        if not touch(mesh.edges, editor, triangle):
             return False
     split(mesh, vertex, first, second, third)
     return _legalise(mesh, editor, 3, vertex)
 
 
 @inline_kernel
+def take_spare(mesh: Mesh, editor: Editor) -> Record:
+    """The top spare, whose vertex is now the editor's."""
+    editor.log.spare_count -= 1
+    spare = editor.spares[editor.log.spare_count]
+    _touch_vertex(mesh.points, editor, spare.vertex)
+    editor.vertex_owners[spare.vertex] = editor.name
+    return spare
+
+
+@inline_kernel
 def insert(mesh: Mesh, editor: Editor, near: int, y: int, x: int) -> int:
     """Add a vertex at (y, x), not far from the triangle `near`. Returns it, or NONE."""
-    log = editor.log
-    if log.spare_count == 0:
+    if editor.log.spare_count == 0:
         return NONE
-    log.spare_count -= 1
-    spare = editor.spares[log.spare_count]
-    _touch_vertex(mesh.points, editor, spare.vertex)
+    spare = take_spare(mesh, editor)
     mesh.points[spare.vertex].y = y
     mesh.points[spare.vertex].x = x
-    editor.vertex_owners[spare.vertex] = editor.name
     if not _attach(mesh, editor, spare.vertex, near, spare.one_triangle, spare.other_triangle):
         return NONE
     return int(spare.vertex)
@@ -256,13 +263,27 @@ def _flip_to_three_neighbours(mesh: Mesh, editor: Editor, vertex: int) -> bool:
         d = points[edges[before(edges[edge].twin)].origin]
         # The triangle adc may be flat, since it will vanish with the vertex.
         if twice_area(d, b, c) > 0 and twice_area(a, d, c) >= 0:
-            if not _touch_both_sides(edges, editor, edge):
+            if not touch_both_sides(edges, editor, edge):
                 return False
             flip(mesh, edge)
             edge = mesh.home[vertex]
         else:
             edge = second
     return False
+
+
+@inline_kernel
+def release_spare(mesh: Mesh, editor: Editor, vertex: int, one: int, other: int) -> None:
+    """Make a spare of a vertex and two triangles that have left the mesh."""
+    spare = editor.spares[editor.log.spare_count]
+    editor.log.spare_count += 1
+    spare.vertex = vertex
+    spare.one_triangle = one
+    spare.other_triangle = other
+    mesh.edges[3 * one].origin = UNUSED
+    mesh.edges[3 * other].origin = UNUSED
+    _touch_vertex(mesh.points, editor, vertex)
+    editor.vertex_owners[vertex] = UNUSED
 
 
 @inner_kernel
@@ -275,28 +296,19 @@ def remove(mesh: Mesh, editor: Editor, vertex: int) -> bool:
     second = around(edges, first)
     third = around(edges, second)
     for edge in (first, second, third):
-        if not _touch(edges, editor, triangle_of(edge)):
+        if not touch(edges, editor, triangle_of(edge)):
             return False
 
     # The sides that face the vertex make one triangle.
     ab, bc, ca = edges[after(first)], edges[after(second)], edges[after(third)]
     corners = ab.origin, bc.origin, ca.origin
     set_triangle(mesh, triangle_of(first), corners, (ab.twin, bc.twin, ca.twin))
-
-    spare = editor.spares[editor.log.spare_count]
-    editor.log.spare_count += 1
-    spare.vertex = vertex
-    spare.one_triangle = triangle_of(second)
-    spare.other_triangle = triangle_of(third)
-    edges[3 * spare.one_triangle].origin = UNUSED
-    edges[3 * spare.other_triangle].origin = UNUSED
-    _touch_vertex(mesh.points, editor, vertex)
-    editor.vertex_owners[vertex] = UNUSED
+    release_spare(mesh, editor, vertex, triangle_of(second), triangle_of(third))
     return _legalise(mesh, editor, _suspect_touched(mesh, editor), NONE)
 
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #f1531f3c
 @inline_kernel
-def _shift(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
+def shift(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
     """Put a vertex at (y, x) with the neighbours that it has; False if a triangle folds over."""
     points = mesh.points
     edges = mesh.edges
@@ -307,7 +319,7 @@ def _shift(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
     while True:
         b = points[edges[after(edge)].origin]
         c = points[edges[before(edge)].origin]
-        if twice_area(points[vertex], b, c) <= 0 or not _touch(edges, editor, triangle_of(edge)):
+        if twice_area(points[vertex], b, c) <= 0 or not touch(edges, editor, triangle_of(edge)):
             return False
         edge = around(edges, edge)
         if edge == mesh.home[vertex]:
@@ -317,7 +329,7 @@ def _shift(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
 @inner_kernel
 def move(mesh: Mesh, editor: Editor, vertex: int, y: int, x: int) -> bool:
     """Move a vertex to (y, x); False if the edit must be undone."""
-    if _shift(mesh, editor, vertex, y, x):
+    if shift(mesh, editor, vertex, y, x):
         return _legalise(mesh, editor, _suspect_touched(mesh, editor), NONE)
     undo(mesh, editor)
     if not remove(mesh, editor, vertex):
@@ -383,3 +395,28 @@ def editable(mesh: Mesh, owners: Array, spare_count: int) -> list[tuple[Mesh, Ed
         view = shared._replace(suspects=np.empty(_MOST_SUSPECTS, np.int64))
         parts.append((view, Editor(name, vertex_owners, triangles, spares, log)))
     return parts
+
+# %% ../../nbs/7_mesh/02_local_updates.ipynb #129d8d4a
+def compacted(mesh: Mesh, vertex_owners: Array) -> tuple[Mesh, Array]:
+    """A copy of an edited mesh without its spares, and the old number of each real vertex."""
+    real = GHOSTS + np.flatnonzero(vertex_owners[GHOSTS:] != UNUSED)
+    real = real[np.lexsort((mesh.points["x"][real], mesh.points["y"][real]))]
+    vertices = np.append(np.arange(GHOSTS, dtype=np.int64), real)
+    new_vertex = np.empty(len(mesh.points), np.int64)
+    new_vertex[vertices] = np.arange(len(vertices), dtype=np.int64)
+
+    # Triangles go by their first corners, so that those near each other are near in memory.
+    first_corners = mesh.edges["origin"][::3]
+    triangles = np.flatnonzero(first_corners != UNUSED)
+    triangles = triangles[np.argsort(new_vertex[first_corners[triangles]], kind="stable")]
+    kept = (3 * triangles[:, None] + np.arange(3, dtype=np.int64)).ravel()
+    new_edge = np.full(len(mesh.edges) + 1, NONE, np.int64)  # the last entry is that of NONE
+    new_edge[kept] = np.arange(len(kept), dtype=np.int64)
+
+    edges = np.empty(len(kept), HALF_EDGE)
+    edges["origin"] = new_vertex[mesh.edges["origin"][kept]]
+    edges["twin"] = new_edge[mesh.edges["twin"][kept]]
+    home = np.empty(len(vertices), np.int64)
+    # Not the old homes: two editors may have written that of a frozen vertex at the same time.
+    home[edges["origin"]] = new_edge[kept]
+    return Mesh(mesh.points[vertices], home, edges, mesh.suspects), real

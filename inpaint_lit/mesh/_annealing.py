@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ..core._progress import progress
 from ..core._threads import run_all
 from inpaint_lit.geometry._edits import (
-    UNUSED,
     Editor,
     around,
+    compacted,
     editable,
     insert,
     keep,
@@ -26,7 +27,7 @@ from inpaint_lit.geometry._edits import (
 )
 from ..geometry._half_edges import GHOSTS, NONE, Mesh, after, before, triangle_of
 from ..geometry._predicates import Record, as_pairs
-from ..geometry._triangulation import Triangulation
+from ..geometry._triangulation import Triangulation  # noqa: F401, RUF100 (examples)
 from inpaint_lit.mesh._costs import (
     MOST_NEIGHBOURS,
     Costs,
@@ -227,52 +228,46 @@ def _edit(
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #88f7cd4f
 _NEAR_MISS = 5.0  # bits; a move that misses by more is rarely saved by its neighbours
+_LEAST_GAIN = 1e-6  # bits; at zero temperature, rounding errors must not pass for a gain
 
 
 @inline_kernel
-def _try_move(
+def _allowance(chain: Record, temperature: float) -> float:
+    """By how much the next move may raise the cost."""
+    return -temperature * math.log(_random(chain)) - _LEAST_GAIN
+
+
+@inline_kernel
+def _settle(
     mesh: Mesh,
     editor: Editor,
     costs: Costs,
-    lattice: Lattice,
     chain: Record,
-    vertex: int,
-    kind: int,
+    placed: int,
+    change: float,
     allowance: float,
-) -> bool:
-    """Try one move, and keep it if it raises the cost by less than `allowance`."""
-    edge = _choose_edge(mesh, vertex, chain)
-    if kind == _LEVEL:
-        neighbour = mesh.edges[after(edge)].origin
-        channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
-        change = change_level(mesh, costs, vertex, channel, level)
-    elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
-        change = edit_cost(mesh, editor.log, costs)
-        if kind != _REMOVAL:
-            change += refit(mesh, costs, editor.log.vertex)  # the point that has moved, or is new
-    else:
-        undo(mesh, editor)
-        return False
-
+) -> None:
+    """Keep or undo a move that has cost `change` so far, and has moved or added `placed`."""
     if change < allowance + _NEAR_MISS:
         for i in range(chain.neighbour_count):
             neighbour = chain.neighbours[i]
             if editor.vertex_owners[neighbour] == editor.name:
                 change += refit(mesh, costs, neighbour)
-        if kind != _LEVEL and kind != _REMOVAL:  # now that its neighbours have changed
-            change += refit(mesh, costs, vertex)
+        if placed != NONE:  # now that its neighbours have changed
+            change += refit(mesh, costs, placed)
 
     if change >= allowance:
         undo_costs(editor.log, costs)
         undo(mesh, editor)
-        return False
+        return
+    new_points = editor.log.old_spare_count - editor.log.spare_count
+    chain.insertions_left -= new_points
+    chain.removals_left += new_points
     keep_costs(costs)
     keep(editor)
-    return True
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #a89ad938
 MOVES_PER_VISIT = 4
-_LEAST_GAIN = 1e-6  # bits; at zero temperature, rounding errors must not pass for a gain
 
 
 @inner_kernel
@@ -291,15 +286,21 @@ def _visit(
             if editor.vertex_owners[vertex] != editor.name:  # frozen, removed, or still a spare
                 break
             kind = _choose_kind(mesh.points[vertex], lattice, chain)
-            allowance = -temperature * math.log(_random(chain)) - _LEAST_GAIN
-            if not _try_move(mesh, editor, costs, lattice, chain, vertex, kind, allowance):
+            edge = _choose_edge(mesh, vertex, chain)
+            placed = NONE  # the point that has moved, or is new
+            if kind == _LEVEL:
+                neighbour = mesh.edges[after(edge)].origin
+                channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
+                change = change_level(mesh, costs, vertex, channel, level)
+            elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
+                change = edit_cost(mesh, editor.log, costs)
+                if kind != _REMOVAL:
+                    placed = editor.log.vertex
+                    change += refit(mesh, costs, placed)
+            else:
+                undo(mesh, editor)
                 continue
-            if kind == _INSERTION:
-                chain.insertions_left -= 1
-                chain.removals_left += 1
-            elif kind == _REMOVAL:
-                chain.insertions_left += 1
-                chain.removals_left -= 1
+            _settle(mesh, editor, costs, chain, placed, change, _allowance(chain, temperature))
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #5a71e53a
 # Both were chosen by trial: more strips mean more frozen points between them.
@@ -320,13 +321,13 @@ def _strips(points: Array, rng: np.random.Generator) -> Array:
     return np.asarray(shifted_ranks * strip_count // count)
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #395c79bf
-_MOST_CHANGE = 0.5  # of the number of points, in one call; we allocate spares for this many
+_MOST_GROWTH = 0.5  # of the number of points, in one call; we allocate spares for this many
 _EXTRA_SPARES = 8  # so that a tiny mesh can grow too
 _VISITS_PER_CALL = 20_000  # Ctrl-C is heard only between calls of the kernel
 
 
 def anneal(
-    triangulation: Triangulation,
+    start: Mesh,
     levels: Array,
     objective: Objective,
     lattice: Lattice,
@@ -335,18 +336,20 @@ def anneal(
     sweeps: int,
     temperature: float,
     growth: float | None = None,
-) -> tuple[Array, Array]:
-    """The points in reading order and their (K, C) levels, after so many sweeps.
+    visit: Callable[..., None] = _visit,
+) -> tuple[Mesh, Array]:
+    """The mesh, with its points in reading order, and their (K, C) levels after so many sweeps.
 
     If `growth` is given, the number of points changes by a fraction between zero and that.
     """
-    owners = _strips(triangulation.points[GHOSTS:], rng)
+    owners = _strips(as_pairs(start.points[GHOSTS:]), rng)
     strip_count = int(owners.max()) + 1
     strip_size = len(owners) / strip_count
-    spare_count = int(_MOST_CHANGE * strip_size) + _EXTRA_SPARES
-    parts = editable(triangulation.mesh, owners, spare_count)
-    costs = new_costs(triangulation, levels, objective, strip_count * spare_count)
-    most_loss = most_gain = _MOST_CHANGE
+    spare_count = int(_MOST_GROWTH * strip_size) + _EXTRA_SPARES
+    parts = editable(start, owners, spare_count)
+    costs = new_costs(start, levels, objective, strip_count * spare_count)
+    most_loss = 1.0
+    most_gain = _MOST_GROWTH
     if growth is not None:
         most_loss = max(-growth, 0)
         most_gain = max(growth, 0)
@@ -360,13 +363,12 @@ def anneal(
         own_points = GHOSTS + np.flatnonzero(owners == editor.name)
         one_sweep = np.concatenate([own_points, editor.spares["vertex"][:spare_count]])
         visits = np.tile(one_sweep, sweeps)
-        for start in progress(range(0, len(visits), _VISITS_PER_CALL), "annealing"):
-            vertices = visits[start : start + _VISITS_PER_CALL]
-            _visit(mesh, editor, own_costs, lattice, chain, vertices, float(temperature))
+        for first in progress(range(0, len(visits), _VISITS_PER_CALL), "annealing"):
+            vertices = visits[first : first + _VISITS_PER_CALL]
+            visit(mesh, editor, own_costs, lattice, chain, vertices, float(temperature))
 
     run_all(run_chain, [(mesh, editor, rng.integers(_MODULUS)) for mesh, editor in parts])
 
     mesh, editor = parts[0]  # all parts share the points and their owners
-    alive = GHOSTS + np.flatnonzero(editor.vertex_owners[GHOSTS:] != UNUSED)
-    in_order = alive[np.lexsort((mesh.points["x"][alive], mesh.points["y"][alive]))]
-    return as_pairs(mesh.points[in_order]), costs.levels[in_order]
+    result, old_numbers = compacted(mesh, editor.vertex_owners)
+    return result, costs.levels[old_numbers]

@@ -16,7 +16,7 @@ from ..core._threads import in_bands
 from ..geometry._edits import LOG_SIZE, UNUSED, around
 from ..geometry._half_edges import GHOSTS, Mesh, after, before, corners_of, triangle_of
 from ..geometry._predicates import Record
-from ..geometry._triangulation import Triangulation
+from ..geometry._triangulation import Triangulation  # noqa: F401, RUF100 (examples)
 from ._triangles import FORM, MOST_CHANNELS, quadratic_form, row_sums
 
 # %% auto #0
@@ -157,11 +157,9 @@ def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
         _measure(mesh, costs, triangle)
 
 
-def new_costs(
-    triangulation: Triangulation, levels: Array, objective: Objective, spare_count: int = 0
-) -> Costs:
+def new_costs(mesh: Mesh, levels: Array, objective: Objective, spare_count: int = 0) -> Costs:
     """The costs of a mesh with (K, C) levels, with room for so many more vertices."""
-    triangle_count = len(triangulation.mesh.edges) // 3
+    triangle_count = len(mesh.edges) // 3
     costs = Costs(
         table=_cost_table(objective),
         sums=objective.sums,
@@ -172,7 +170,7 @@ def new_costs(
         neighbour_levels=np.zeros(MOST_NEIGHBOURS, np.int64),
     )
     costs.levels[GHOSTS : GHOSTS + len(levels)] = levels
-    in_bands(_measure_all, triangle_count, objective.sums.size, triangulation.mesh, costs)
+    in_bands(_measure_all, triangle_count, objective.sums.size, mesh, costs)
     return costs
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #79f6c78c

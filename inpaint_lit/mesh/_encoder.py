@@ -14,22 +14,27 @@ from ..codecs._container import Reader
 from ..codecs._fields import read_scale, scale_byte
 from ..core._ahead import compile_ahead
 from ..core._arrays import Array
+from ..geometry._half_edges import GHOSTS
+from ..geometry._predicates import as_pairs
 from ._annealing import _visit, anneal
+from ._blocks import LARGEST_BLOCK
 from ._costs import Objective, level_sums
 from ._file import Grid, StoredMesh
+from ._free_edges import visit_freely
 from ._post_filter import FILTER_BYTES, best_weights, post_filtered
 from ..operators._tensors import blur
 from ..spatial._densifiers import delaunay_mask
 from ..spatial._target import Target
 
 # %% auto #0
-__all__ = ['MeshSettings', 'expected_points', 'rehearse_annealing', 'Encoder']
+__all__ = ['FREE_EDGES', 'MeshSettings', 'expected_points', 'rehearse_annealing', 'Encoder']
 
 # %% ../../nbs/library/mesh/encoder.ipynb #27591db8
 class MeshSettings(NamedTuple):
     """The constants of the search."""
 
     spacing: float = 0.36  # of the lattice, relative to the distance between points
+    block: float = 0.0  # the side of a block of sites, likewise
     step: float = 2.3  # between levels, relative to √(λ / area of a point)
     chroma_step: float = 0.6  # relative to that of luma
     point_bits: float = 0.8  # a in the estimate of the bits
@@ -38,6 +43,24 @@ class MeshSettings(NamedTuple):
     hot: float = 1.0  # the first temperature, in bits
     cold: float = 0.18  # the last
     post_filter: bool = True
+    free_edges: bool = False
+    most_surplus: float = 1.0  # a long search starts with so many times too many points
+
+
+# Free edges make a point dearer and more useful, so it is worth placing more exactly.
+FREE_EDGES = MeshSettings(
+    spacing=0.17,
+    block=0.4,
+    step=2.6,
+    chroma_step=0.5,
+    point_bits=1.8,
+    distance_bits=1.3,
+    jump_bits=1.6,
+    hot=1.8,
+    cold=0.5,
+    free_edges=True,
+    most_surplus=6.0,
+)
 
 # %% ../../nbs/library/mesh/encoder.ipynb #2af36296
 # Fixed by the file format: the lowest level is an even number in this range, and the step and the
@@ -82,12 +105,14 @@ def _choose_grid(f: Array, area: float, lagrange: float, settings: MeshSettings)
     quantisers = _quantiser_bytes(f[0], step)
     for chroma in f[1:]:
         quantisers += _quantiser_bytes(chroma, step * settings.chroma_step)
-    return Grid((height, width), (down, across), quantisers)
+    block = min(max(round(settings.block * math.sqrt(area) / spacing), 1), LARGEST_BLOCK)
+    return Grid((height, width), (down, across), quantisers, block)
 
 
 def _typical_area(mesh: StoredMesh) -> float:
     """The area for each point, which is that of two triangles, in a mean that favours the small."""
-    a, b, c = mesh.points[mesh.triangles.T]
+    delaunay = StoredMesh(mesh.grid, mesh.points, mesh.levels)  # free edges make many slivers
+    a, b, c = mesh.points[delaunay.triangles.T]
     by, bx = (b - a).T
     cy, cx = (c - a).T
     twice_areas = bx * cy - by * cx
@@ -95,19 +120,22 @@ def _typical_area(mesh: StoredMesh) -> float:
 
 # %% ../../nbs/library/mesh/encoder.ipynb #5ec64798
 _BITS_PER_POINT = 7.5
+_BITS_FOR_FREE_EDGES = 5  # for each point: its triangles, and a finer lattice
 _BITS_PER_CHANNEL = 1  # so a grey point takes about eight and a half
 _REDUCED_DISTANCE = 6  # pixels between points, in the reduced picture
 _REDUCED_SIDE = 16  # pixels; the picture is not reduced much below this
 _BASE_BLUR = 0.3  # σ in pixels, against aliasing
 _BLUR_PER_FACTOR = 0.4  # and so much more for each unit of the reduction
 _SURPLUS = 1.15  # of points
-_DENSIFICATION_ROUNDS = 10
+_DENSIFICATION_ROUNDS = 5
 _BORDER_GAP = 2  # between points on the border, relative to the mean distance
 
 
-def expected_points(f: Array, budget: int) -> int:
+def expected_points(f: Array, budget: float, settings: MeshSettings) -> int:
     """About how many points so many bytes hold."""
     bits_each = _BITS_PER_POINT + _BITS_PER_CHANNEL * len(f)
+    if settings.free_edges:
+        bits_each += _BITS_FOR_FREE_EDGES
     return min(max(int(8 * budget / bits_each), 1), int(f[0].size))
 
 
@@ -137,7 +165,7 @@ def _first_points(f: Array, count: int, rng: np.random.Generator) -> Array:
 
 def _snap_to_grid(grid: Grid, points: Array, f: Array) -> StoredMesh:
     """A mesh with the sites nearest to `points`, and the picture's own values."""
-    points = grid.points(grid.sites(points))
+    points = grid.snapped(points)
     last_pixel = np.array(grid.shape, np.int64) - 1
     y, x = np.minimum(points, last_pixel).T
     values = f[:, y, x].T
@@ -160,14 +188,27 @@ def rehearse_annealing() -> None:
         jump_bits=1,
     )
     rng = np.random.default_rng(0)
-    anneal(mesh.triangulation, mesh.levels, objective, grid.lattice, rng, sweeps=1, temperature=0)
+    start = mesh.half_edges()
+    anneal(
+        start,
+        mesh.levels,
+        objective,
+        grid.lattice,
+        rng,
+        sweeps=1,
+        temperature=0,
+        visit=visit_freely,
+    )
 
 # %% ../../nbs/library/mesh/encoder.ipynb #2a3af05f
 _FIRST_AREA = 0.5  # the typical area of a point over the mean area, since points crowd together
 _FIRST_LAGRANGE = 0.03  # relative to the first mesh's error for each byte
 _LEAST_FIRST_LAGRANGE = 0.01  # we divide by λ, and the first error may be zero
 _LEAST_LAGRANGE = 1e-3  # λ falls for ever if no mesh can fill the budget
-_MISS_GAIN = 1.2  # the change in log λ for a miss of 1 in the logarithm of the size
+_PRICE_EXPONENT = 0.8  # λ is lowered by this power of a surplus of points
+_MISS_GAIN = 0.9  # the change in log λ for a miss of 1 in the logarithm of the size
+_DRIFT_GAIN = 2.0  # and for a change of 1 in that miss
+_SWEEPS_PER_FILE = 4  # writing the file takes as long as a sweep or two
 _LARGEST_CORRECTION = 0.7  # of log λ in one stage: about a factor of two
 
 
@@ -179,24 +220,35 @@ class Encoder:
         self.budget = budget
         self.settings = settings
         self._rng = np.random.default_rng(0)
-        self._last_miss = 0.0
-        is_compiling = compile_ahead(_visit, rehearse_annealing)
+        self._last_miss: float | None = None
+        self._unmeasured_sweeps = 0
+        is_compiling = settings.free_edges and compile_ahead(visit_freely, rehearse_annealing)
 
-        count = expected_points(f, budget)
+        count = expected_points(f, budget, settings)
+        self._bytes_per_point = budget / count
         points = _first_points(f, count, self._rng)
         area = _FIRST_AREA * f[0].size / count
         finest_grid = _choose_grid(f, area, 0, settings)
         error = np.square(_snap_to_grid(finest_grid, points, f).planes() - f).sum(dtype=float)
         self.lagrange: float = _FIRST_LAGRANGE * error / budget + _LEAST_FIRST_LAGRANGE
         self._use_grid(area, points)
-        if is_compiling:
-            len(self.mesh.data)  # compiles the file's coders, while we would wait for the annealer
+        if is_compiling:  # compile the file's coders, while we would wait for the annealer
+            first = self.mesh
+            len(StoredMesh(first.grid, first.points, first.levels, first.delaunay).data)
 
     def _use_grid(self, area: float, points: Array) -> None:
         """Put these points on the grid that suits `area` and λ."""
         grid = _choose_grid(self.f, area, self.lagrange, self.settings)
         self.mesh = _snap_to_grid(grid, points, self.f)
         self._aim_at(self.f)
+
+    def start_again(self, surplus: float) -> None:
+        """Keep the grid, but take a first mesh with so many times too many points, and a low λ."""
+        count = expected_points(self.f, surplus * self.budget, self.settings)
+        points = _first_points(self.f, count, self._rng)
+        self.mesh = _snap_to_grid(self.mesh.grid, points, self.f)
+        self.lagrange /= surplus**_PRICE_EXPONENT
+        self._last_miss = None
 
     def _aim_at(self, target: Array) -> None:
         """Measure the error against these planes."""
@@ -219,7 +271,11 @@ class Encoder:
         self._aim_at(self.f + self.mesh.planes() - post_filtered(self.mesh, weights))
 
     def anneal(
-        self, sweeps: int, temperature: float, extra_bits: float = 0, growth: float | None = None
+        self,
+        sweeps: int,
+        temperature: float,
+        extra_bits: float = 0,
+        growth: float | None = None,
     ) -> None:
         """Improve the mesh, with `extra_bits` charged for each point; `growth` is the quota."""
         grid = self.mesh.grid
@@ -232,8 +288,9 @@ class Encoder:
             distance_bits=self.settings.distance_bits,
             jump_bits=self.settings.jump_bits,
         )
-        points, levels = anneal(
-            self.mesh.triangulation,
+        is_free = self.settings.free_edges
+        half_edges, levels = anneal(
+            self.mesh.half_edges(),
             self.mesh.levels,
             objective,
             grid.lattice,
@@ -241,13 +298,21 @@ class Encoder:
             sweeps=sweeps,
             temperature=temperature,
             growth=growth,
+            visit=visit_freely if is_free else _visit,
         )
-        self.mesh = StoredMesh(grid, points, levels)
+        self._unmeasured_sweeps += sweeps
+        points = as_pairs(half_edges.points[GHOSTS:])
+        self.mesh = StoredMesh(grid, points, levels, half_edges if is_free else None)
 
-    def correct_lagrange(self) -> None:
-        """Raise λ if the real file is too large or is growing, and lower it otherwise."""
-        miss = math.log(len(self.mesh.data) / self.budget)
-        correction = _MISS_GAIN * miss + (miss - self._last_miss)
+    def correct_lagrange(self, aim: float = 1) -> None:
+        """Raise λ if the file is above `aim` times the budget or is growing; else lower it."""
+        count = len(self.mesh.points)
+        if self._unmeasured_sweeps >= _SWEEPS_PER_FILE:
+            self._bytes_per_point = len(self.mesh.data) / count
+            self._unmeasured_sweeps = 0
+        miss = math.log(count * self._bytes_per_point / (aim * self.budget))
+        drift = 0 if self._last_miss is None else miss - self._last_miss
+        correction = _MISS_GAIN * miss + _DRIFT_GAIN * drift
         correction = min(max(correction, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
         self.lagrange = max(self.lagrange * math.exp(correction), _LEAST_LAGRANGE)
         self._last_miss = miss

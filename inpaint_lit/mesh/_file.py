@@ -12,13 +12,14 @@ import numpy as np
 
 from ..codecs._container import Reader, varint
 from ..codecs._fields import read_quantiser
-from ..core._arrays import Array, Mask
+from ..core._arrays import Array
 from ..core.errors import FormatError
 from ..entropy._range_coder import Coder, run_decoder, run_encoder
-from ..geometry._half_edges import GHOSTS
+from ..geometry._half_edges import GHOSTS, Mesh
 from ..geometry._triangulation import LONGEST_SIDE, Triangulation
+from ._apexes import code_triangles, first_table
+from ._blocks import LARGEST_BLOCK, code_in_blocks
 from ._levels import code_on_graph
-from ._positions import code_sites
 from ._triangles import shade
 
 # %% auto #0
@@ -43,11 +44,15 @@ def _even_places(side: int, cells: int) -> Array:
 class Grid:
     """The places and the values that a mesh may use."""
 
-    def __init__(self, shape: tuple[int, ...], cells: tuple[int, int], quantisers: bytes) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], cells: tuple[int, int], quantisers: bytes, block: int = 1
+    ) -> None:
         height, width = shape
         down, across = cells
         self.shape = shape
         self.cells = cells
+        self.block = block  # the side of the blocks in which the sites are coded
+        self.lattice_shape = down + 1, across + 1
         self.header = varint(down) + varint(across) + quantisers
         self.lattice = Lattice(_even_places(height, down), _even_places(width, across))
         self.spacing: float = (height * width / (down * across)) ** 0.5
@@ -58,51 +63,60 @@ class Grid:
         self.steps = np.array([quantiser.step for quantiser in channels], float)
         self.counts = np.array([quantiser.count for quantiser in channels], np.int64)
 
-    def no_sites(self) -> Mask:
-        """An empty mask of the lattice."""
-        return np.zeros((len(self.lattice.rows), len(self.lattice.columns)), bool)
-
-    def corners(self, sites: Mask) -> Mask:
-        """A view of the four corners of a lattice mask."""
-        down, across = self.cells
-        return sites[::down, ::across]
-
-    def sites(self, points: Array) -> Mask:
-        """The lattice mask with the sites nearest to `points`, and the four corners."""
+    def sites(self, points: Array) -> Array:
+        """The rows and columns in the lattice of the sites nearest to (K, 2) points."""
         cells_per_pixel = np.divide(self.cells, self.shape)
-        rows, columns = np.rint(points * cells_per_pixel).astype(np.int64).T
-        sites = self.no_sites()
-        sites[rows, columns] = True
-        self.corners(sites)[:] = True
-        return sites
+        return np.asarray(np.rint(points * cells_per_pixel), np.int64)
 
-    def points(self, sites: Mask) -> Array:
-        """The (K, 2) pixels of a lattice mask, in reading order."""
-        return self.points_at(np.flatnonzero(sites))
-
-    def points_at(self, positions: Array) -> Array:
-        """The (K, 2) pixels of the sites with these numbers in reading order."""
-        rows, columns = np.divmod(positions, len(self.lattice.columns))
+    def points(self, sites: Array) -> Array:
+        """The pixels of (K, 2) sites."""
+        rows, columns = sites.T
         return np.column_stack([self.lattice.rows[rows], self.lattice.columns[columns]])
 
-# %% ../../nbs/library/mesh/file.ipynb #7ec4a564
-class StoredMesh:
-    """What a file holds: (K, 2) points on a grid in reading order, and their (K, C) levels."""
+    def snapped(self, points: Array) -> Array:
+        """The pixels of the four corners and the sites nearest to `points`, in reading order."""
+        down, across = self.cells
+        rows, columns = np.vstack(
+            [self.sites(points), (0, 0), (0, across), (down, 0), self.cells]
+        ).T
+        numbers = np.unique(rows * (across + 1) + columns)
+        return self.points(np.column_stack(np.divmod(numbers, across + 1)))
 
-    def __init__(self, grid: Grid, points: Array, levels: Array) -> None:
+# %% ../../nbs/library/mesh/file.ipynb #7ec4a564
+# Fixed by the file format. A mesh that uses blocks or free edges starts with two more bytes.
+_HAS_TOOLS = bytes(1)  # a grid never starts with a zero
+_FREE_EDGES = LARGEST_BLOCK  # is added to the second byte, which is the block's side less one
+
+
+class StoredMesh:
+    """What a file holds: (K, 2) points on a grid in reading order, and their (K, C) levels.
+
+    The triangles are Delaunay's, unless a mesh with `free_edges` is given.
+    """
+
+    def __init__(
+        self, grid: Grid, points: Array, levels: Array, free_edges: Mesh | None = None
+    ) -> None:
         self.grid = grid
         self.points = points
         self.levels = levels
+        self.free_edges = free_edges
+
+    def half_edges(self) -> Mesh:
+        """The triangulation, with its ghosts."""
+        if self.free_edges is not None:
+            return self.free_edges
+        return self.delaunay
 
     @cached_property
-    def triangulation(self) -> Triangulation:
+    def delaunay(self) -> Mesh:
         height, width = self.grid.shape
-        return Triangulation.of_rectangle(self.points, height, width)
+        return Triangulation.of_rectangle(self.points, height, width).mesh
 
     @cached_property
     def corners(self) -> Array:
         """(T, 3) int32: all triangles as indices into `points`, with the ghosts below zero."""
-        corners = self.triangulation.triangles
+        corners = self.half_edges().edges["origin"].reshape(-1, 3).astype(np.int32)
         corners -= GHOSTS
         return corners
 
@@ -129,11 +143,6 @@ class StoredMesh:
         dy, dx = (points.take(later, axis=0) - points.take(earlier, axis=0)).T
         return np.asarray(dy * dy + dx * dx)
 
-    def drop_half_edges(self) -> None:
-        """Keep just the corners of the triangulation. Only an encoder needs the rest."""
-        self.corners  # noqa: B018
-        del self.triangulation
-
     def values(self) -> Array:
         """(K, C): what the levels stand for."""
         return np.asarray(self.grid.lows + self.grid.steps * self.levels)
@@ -144,7 +153,14 @@ class StoredMesh:
 
     def code_positions(self, coder: Coder) -> None:
         """Write the points."""
-        code_sites(coder, self.grid.sites(self.points))
+        grid = self.grid
+        code_in_blocks(coder, grid.sites(self.points), grid.lattice_shape, grid.block)
+
+    def code_triangles(self, coder: Coder) -> Array:
+        """Write the triangles or, given a decoder, read them. Returns them as in `corners`."""
+        corners = code_triangles(coder, self.half_edges(), first_table())
+        corners -= GHOSTS
+        return corners
 
     def code_levels(self, coder: Coder) -> None:
         """Write the levels or, given a decoder, fill them in."""
@@ -152,14 +168,20 @@ class StoredMesh:
 
     @cached_property
     def data(self) -> bytes:
-        """The grid, the points and the levels as bytes."""
+        """The grid, the points, any free edges and the levels as bytes."""
+        tools = self.grid.block - 1
+        if self.free_edges is not None:
+            tools += _FREE_EDGES
+        first_bytes = _HAS_TOOLS + bytes([tools]) if tools else b""
 
         def write(coder: Coder) -> None:
             self.code_positions(coder)
+            if self.free_edges is not None:
+                self.code_triangles(coder)
             self.code_levels(coder)
 
         room = 16 * self.levels.size + 64  # bytes; far more than a point and its level take
-        return self.grid.header + run_encoder(write, room)
+        return first_bytes + self.grid.header + run_encoder(write, room)
 
 # %% ../../nbs/library/mesh/file.ipynb #626d721e
 def read_mesh(reader: Reader, shape: tuple[int, int, int]) -> StoredMesh:
@@ -167,21 +189,24 @@ def read_mesh(reader: Reader, shape: tuple[int, int, int]) -> StoredMesh:
     channels, height, width = shape
     if max(height, width) > LONGEST_SIDE:
         raise FormatError(f"the file is damaged: a mesh has sides of at most {LONGEST_SIDE} pixels")
+    tools = reader.number(1, 2 * _FREE_EDGES - 1) if reader.skip(_HAS_TOOLS) else 0
+    has_free_edges = tools >= _FREE_EDGES
+    block = tools % _FREE_EDGES + 1
     down = reader.number(1, height)
     across = reader.number(1, width)
-    grid = Grid((height, width), (down, across), reader.take(_QUANTISER_BYTES * channels))
+    grid = Grid((height, width), (down, across), reader.take(_QUANTISER_BYTES * channels), block)
 
     def read(coder: Coder) -> StoredMesh:
-        blank = np.broadcast_to(False, (down + 1, across + 1))  # which takes no memory
-        sites = code_sites(coder, blank)
-        if not sites.has(
-            np.array([0, across, blank.size - 1 - across, blank.size - 1], np.int64)
-        ).all():
+        sites = code_in_blocks(coder, np.zeros((0, 2), np.int64), grid.lattice_shape, block)
+        points = grid.points(sites)
+        is_corner = (sites % grid.cells == 0).all(axis=1)
+        if np.count_nonzero(is_corner) < 4:
             raise FormatError("the coded data is damaged: a corner of the mesh is missing")
+        del sites
 
-        points = grid.points_at(sites.positions())
         mesh = StoredMesh(grid, points, np.zeros((len(points), channels), np.int64))
-        mesh.drop_half_edges()
+        mesh.corners = mesh.code_triangles(coder) if has_free_edges else mesh.corners
+        del mesh.delaunay  # only an encoder needs more than the corners
         mesh.code_levels(coder)
         return mesh
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..core._kernels import inner_kernel
-from ..entropy._log_tables import LOG_FRACTION_BITS, ONE_BIT, halvings
+from ..entropy._log_tables import ONE_BIT
 from ..entropy._logistic import log2
-from ..entropy._range_coder import Coder, check_supply, code_symbol
+from ..entropy._range_coder import Coder, check_supply
+from ..entropy._softmax import SCORE_UNIT, Choices, code_choice, room_for
 
 # %% auto #0
 __all__ = ['code_on_graph']
@@ -54,15 +55,13 @@ class _Graph(NamedTuple):
     quartiles: Array  # for each link, from 0 to 3: how long it is
 
 
-class _SoftmaxModel(NamedTuple):
+class _LevelModel(NamedTuple):
     """The state of the coder."""
 
     tables: Array  # (C, _ENTRIES)
     residuals: Array  # (C + 1,): zero, then those of the present point's channels
     around: Array  # room for the levels of a point's neighbours
-    entries: Array  # room for (terms, levels): the entries whose sum is each level's score
-    scores: Array  # room for each level's score
-    shares: Array  # room for each level's share of the probability
+    room: Choices
 
 # %% ../../nbs/library/mesh/levels.ipynb #58e31f16
 @inner_kernel
@@ -102,25 +101,16 @@ def _choose_entries(
     return mean
 
 # %% ../../nbs/library/mesh/levels.ipynb #e9124b75
-_SCORE_BITS = 20  # fractional bits of a score
-_SCORE_UNIT = 1 << _SCORE_BITS  # one bit of score
-_BELOW_ANY_SCORE = -(1 << 62)
-
-# A level's share, by how many 256ths of a bit its score is below the best; never zero.
-_SHARE_BITS = 18
-_SHARES = np.array(halvings(_SHARE_BITS * ONE_BIT, _SHARE_BITS), np.int64) + 1
-
 # The rate at the point k is _FINAL_RATE + _RATE_BOOST / (k + _RATE_DELAY); chosen by trial.
-_FINAL_RATE = _SCORE_UNIT // 150
-_RATE_BOOST = 12 * _SCORE_UNIT
+_FINAL_RATE = SCORE_UNIT // 150
+_RATE_BOOST = 12 * SCORE_UNIT
 _RATE_DELAY = 150
-_QUOTIENT_BITS = 20  # fractional bits of the rate divided by the sum of the shares
 
 
 @inner_kernel
 def _code_points(
     coder: Coder,
-    model: _SoftmaxModel,
+    model: _LevelModel,
     graph: _Graph,
     levels: Array,
     counts: Array,
@@ -128,9 +118,6 @@ def _code_points(
     stop: int,
 ) -> None:
     """Code `levels[start:stop]` in place."""
-    entries = model.entries
-    scores = model.scores
-    shares = model.shares
     for k in range(start, stop):
         first_link = graph.starts[k]
         n = min(graph.starts[k + 1] - first_link, _MOST_NEIGHBOURS)
@@ -144,35 +131,9 @@ def _code_points(
             for j in range(n):
                 around[j] = levels[graph.neighbours[first_link + j], c]
             previous_residual = model.residuals[c]
-            mean = _choose_entries(entries, around, quartiles, count, previous_residual)
-
-            # Score every level.
-            best = _BELOW_ANY_SCORE
-            for level in range(count):
-                score = 0
-                for j in range(terms):
-                    score += table[entries[j, level]]
-                scores[level] = score
-                best = max(best, score)
-
-            # Turn the scores into shares, and code the level.
-            total = 0
-            for level in range(count):
-                below_best = (best - scores[level]) >> (_SCORE_BITS - LOG_FRACTION_BITS)
-                shares[level] = _SHARES[min(below_best, len(_SHARES) - 1)]
-                total += shares[level]
-            found = code_symbol(coder, shares[:count], levels[k, c])
-            levels[k, c] = found
-            model.residuals[c + 1] = found - mean
-
-            # Lower each level by the rate times its probability, and raise the true one.
-            rate_per_share = (rate << _QUOTIENT_BITS) // total
-            for level in range(count):
-                step = -((shares[level] * rate_per_share) >> _QUOTIENT_BITS)
-                if level == found:
-                    step += rate
-                for j in range(terms):
-                    table[entries[j, level]] += step
+            mean = _choose_entries(model.room.entries, around, quartiles, count, previous_residual)
+            levels[k, c] = code_choice(coder, table, model.room, count, terms, rate, levels[k, c])
+            model.residuals[c + 1] = levels[k, c] - mean
 
 # %% ../../nbs/library/mesh/levels.ipynb #11eeaf5e
 _EXPONENT_TENTHS = [10, 8, 6]  # of the power law, for each class of crowd; chosen by trial
@@ -199,7 +160,7 @@ def _sorted_graph(links: Array, squares: Array, point_count: int) -> _Graph:
 def _first_tables(channels: int) -> Array:
     """Zeros, but a neighbour starts by giving the distance d a share of (1 + d)^-exponent."""
     logarithms = np.array([log2(1 + distance) for distance in [0, *_CLASS_STARTS]], np.int64)
-    scores = -logarithms * (_SCORE_UNIT // ONE_BIT)
+    scores = -logarithms * (SCORE_UNIT // ONE_BIT)
     tenths_by_row = np.array(_EXPONENT_TENTHS, np.int64).repeat(_QUARTILES)
     tables = np.zeros((channels, _ENTRIES), np.int64)
     tables[:, _NEIGHBOUR_TABLE:_MEAN_TABLE] = (np.outer(tenths_by_row, scores) // 10).ravel()
@@ -214,14 +175,11 @@ def code_on_graph(
     Each row of `links` is a point and an earlier one, and `squares` has their squared distances.
     """
     graph = _sorted_graph(links, squares, len(levels))
-    model = _SoftmaxModel(
+    model = _LevelModel(
         tables=_first_tables(len(counts)),
         residuals=np.zeros(len(counts) + 1, np.int64),
         around=np.empty(_MOST_NEIGHBOURS, np.int64),
-        # Unsigned, so that a look-up needs no test for a negative index.
-        entries=np.empty((_MOST_NEIGHBOURS + _OTHER_TERMS, _MOST_LEVELS), np.uint64),
-        scores=np.empty(_MOST_LEVELS, np.int64),
-        shares=np.empty(_MOST_LEVELS, np.int64),
+        room=room_for(_MOST_LEVELS, _MOST_NEIGHBOURS + _OTHER_TERMS),
     )
     for start in range(0, len(levels), _BATCH):
         _code_points(coder, model, graph, levels, counts, start, min(start + _BATCH, len(levels)))

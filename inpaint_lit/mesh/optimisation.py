@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..codecs._container import Reader
 from ..core._arrays import Array, ImageLike, channels
+from ..core._axes import in_layout
 from ..core._checks import as_image, not_negative, positive, whole_number
 from ..core._progress import progress
 from ..core.errors import InputError
 from ..entropy._range_coder import ideal_bits
 from ..geometry._triangulation import LONGEST_SIDE
-from ._encoder import Encoder, MeshSettings
-from ._file import StoredMesh
+from ._codec import encode_mesh
+from ._encoder import FREE_EDGES, Encoder, MeshSettings
+from ._file import StoredMesh, read_mesh
+from ._post_filter import FILTER_BYTES
 
 # %% auto #0
-__all__ = ['MeshStage', 'optimize_mesh']
+__all__ = ['MeshStage', 'optimize_mesh', 'FreeMesh', 'optimize_free_mesh']
 
 # %% ../../nbs/library/mesh/optimisation.ipynb #7303c725
 class MeshStage(NamedTuple):
@@ -55,6 +59,7 @@ class MeshStage(NamedTuple):
 def _describe(mesh: StoredMesh, channel_shape: tuple[int, ...]) -> MeshStage:
     """`channel_shape` is that of one pixel of the caller's image: () or (C,)."""
     count = len(mesh.points)
+    rows, columns = mesh.grid.sites(mesh.points).T
     site_bits = ideal_bits(mesh.code_positions)[1:]  # the first symbol is the overall density
     return MeshStage(
         points=mesh.points,
@@ -62,7 +67,7 @@ def _describe(mesh: StoredMesh, channel_shape: tuple[int, ...]) -> MeshStage:
         levels=mesh.levels.reshape(count, *channel_shape),
         spacing=mesh.grid.spacing,
         size=len(mesh.data),
-        position_bits=site_bits[mesh.grid.sites(mesh.points).ravel()],
+        position_bits=site_bits.reshape(mesh.grid.lattice_shape)[rows, columns],
         level_bits=ideal_bits(mesh.code_levels).reshape(count, -1).sum(axis=1),
     )
 
@@ -145,3 +150,85 @@ def optimize_mesh(
         encoder.anneal(sweeps, temperature)
         stages.append(_describe(encoder.mesh, pixels.shape[2:]))
     return stages
+
+# %% ../../nbs/library/mesh/optimisation.ipynb #7085560c
+class FreeMesh(NamedTuple):
+    """The result of `optimize_free_mesh`.
+
+    Attributes
+    ----------
+    points : (K, 2) array of int
+        Rows and columns in [0, H] × [0, W], in reading order.
+    values : (K,) or (K, C) array of float
+        The value at each point.
+    triangles : (T, 3) array of int
+        Indices into `points`, clockwise on the screen.
+    picture : (H, W) or (H, W, C) array of float32
+        The values, interpolated linearly on the triangles.
+    size : int
+        The bytes that the lattice, the points, the triangles and the levels take.
+    """
+
+    points: Array
+    values: Array
+    triangles: Array
+    picture: Array
+    size: int
+
+
+def optimize_free_mesh(
+    image: ImageLike, *, size: int, sweeps: int = 100, channel_axis: int | None = None
+) -> FreeMesh:
+    """Anneal the points, the values and the edges of a mesh, for the least error within a size.
+
+    Parameters
+    ----------
+    image : (H, W), (H, W, 1) or (H, W, 3) array
+        On the scale from 0 to 255. Of three channels, the last two get finer levels, as suits
+        chroma.
+    size : int
+        The most bytes that the mesh may take.
+    sweeps : int
+        The length of the search. A sweep tries four moves at every point.
+    channel_axis : int or None
+        The axis of the channels, such as 0 for (C, H, W). None takes the last. The picture
+        has the same layout.
+
+    Returns
+    -------
+    FreeMesh
+        The same arguments give the same mesh.
+
+    Raises
+    ------
+    InputError
+        If the image has another shape or scale, an option is out of range, or no mesh fits.
+
+    Examples
+    --------
+    >>> import inpaint_lit as il
+    >>> from inpaint_lit.mesh.optimisation import optimize_free_mesh
+    >>> mesh = optimize_free_mesh(il.sample("camera")[::8, ::8], size=200, sweeps=20)
+    >>> mesh.size <= 200, mesh.picture.shape
+    (True, (64, 64))
+    """
+    pixels = as_image(image, channel_axis=channel_axis)
+    planes = _as_planes(pixels)
+    size = whole_number("size", size, 1)
+    sweeps = whole_number("sweeps", sweeps, 1)
+    settings = FREE_EDGES._replace(post_filter=False)
+    draft = encode_mesh(planes, size + FILTER_BYTES, sweeps, settings)
+    if draft is None:
+        raise InputError(f"no mesh of this image fits into {size} bytes; raise size")
+
+    data = draft.data[FILTER_BYTES:]
+    channel_count, height, width = planes.shape
+    mesh = read_mesh(Reader(data), (channel_count, height, width))
+    picture = np.moveaxis(mesh.planes(), 0, 2).reshape(pixels.shape)
+    return FreeMesh(
+        points=mesh.points,
+        values=mesh.values().reshape(len(mesh.points), *pixels.shape[2:]),
+        triangles=mesh.triangles.astype(np.int64),
+        picture=in_layout(picture, channel_axis),
+        size=len(data),
+    )

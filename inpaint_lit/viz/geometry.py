@@ -22,12 +22,13 @@ __all__ = ['diagram', 'half_edges']
 
 # %% ../../nbs/library/viz/geometry.ipynb #ee35116a
 _MOST_IN_BOLD = 80  # with more points or triangles, dots are small and lines are thin
+_HEAD = 0.01  # of an edge; an arrow that short is only its head
 _DISC = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0.8}
 
 
 def _rows(values: ArrayLike, *shape: int) -> Array:
-    """Any number of items of this shape, also none."""
-    return np.asarray(values, float).reshape(-1, *shape)
+    """A copy of any number of items of this shape, also none."""
+    return np.array(values, float).reshape(-1, *shape)
 
 
 def _distinct_sides(triangles: Array) -> Array:
@@ -62,6 +63,7 @@ def diagram(
     names: Sequence[str] = (),
     shaded: ArrayLike = (),
     edges: ArrayLike = (),
+    arrows: ArrayLike = (),
     circles: ArrayLike = (),
     path: ArrayLike = (),
     background: Image | Drawing | None = None,
@@ -70,12 +72,19 @@ def diagram(
     """A panel with (N, 2) points, and triangles given by the (T, 3, 2) places of their corners.
 
     The first points carry `names`. `shaded` are triangles to fill, `edges` (E, 2, 2) lines to
-    stress, `circles` rows of y, x and radius, and `path` (P, 2) places to join in order.
+    stress, `arrows` (E, 2, 2) lines with a head in their middle, `circles` rows of y, x and
+    radius, and `path` (P, 2) places to join in order.
     A `background` is an image, which is paled, or another panel. It decides what is in view.
     Without one, the view is that of the points, and a `margin` as a share of their extent.
     """
+    # The panel is drawn later, when the caller may have changed its lists.
     places = _rows(points, 2)
     corners = _rows(triangles, 3, 2)
+    shaded_corners = _rows(shaded, 3, 2)
+    edge_ends = _rows(edges, 2, 2)
+    arrow_ends = _rows(arrows, 2, 2)
+    discs = _rows(circles, 3)
+    stops = _rows(path, 2)
     is_crowded = max(len(places), len(corners)) > _MOST_IN_BOLD
     circle_colour = GREEN if background is None else "black"
 
@@ -87,16 +96,21 @@ def diagram(
         else:
             _draw_paled(axes, background)
         axes.autoscale(False)
-        for y, x in _rows(shaded, 3, 2).transpose(0, 2, 1):
+        for y, x in shaded_corners.transpose(0, 2, 1):
             axes.fill(x, y, color=SKY, alpha=0.4, linewidth=0)
         y, x = _distinct_sides(corners).T  # each column is one line
         polylines(axes, x, y, BLUE, width=0.7 if is_crowded else 1.1)
-        y, x = _rows(edges, 2, 2).T
+        y, x = edge_ends.T
         axes.plot(x, y, color=VERMILION, linewidth=2.5)
-        for y, x, radius in _rows(circles, 3):
+        for start, end in arrow_ends:
+            y, x = np.transpose([start, end])
+            axes.plot(x, y, color=VERMILION, linewidth=1)
+            middle = (start + end) / 2
+            _draw_arrow(axes, middle - _HEAD * (end - start), middle, VERMILION)
+        for y, x, radius in discs:
             axes.add_patch(Circle((x, y), radius, fill=False, color=circle_colour, linewidth=1.3))
             axes.plot(x, y, "+", color=circle_colour, markeredgewidth=1.5)
-        y, x = _rows(path, 2).T
+        y, x = stops.T
         axes.plot(x, y, color=VERMILION, linewidth=1.4)
         axes.plot(places[:, 1], places[:, 0], "k.", markersize=2.5 if is_crowded else 6)
         for name, (y, x) in zip(names, places, strict=False):
