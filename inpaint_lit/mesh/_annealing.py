@@ -270,6 +270,15 @@ def _settle(
 MOVES_PER_VISIT = 4
 
 
+@inline_kernel
+def _move_level(mesh: Mesh, costs: Costs, chain: Record, edge: int) -> float:
+    """Give the origin of `edge` another level, and return the change in cost."""
+    vertex = mesh.edges[edge].origin
+    neighbour = mesh.edges[after(edge)].origin
+    channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
+    return change_level(mesh, costs, vertex, channel, level)
+
+
 @inner_kernel
 def _visit(
     mesh: Mesh,
@@ -289,9 +298,7 @@ def _visit(
             edge = _choose_edge(mesh, vertex, chain)
             placed = NONE  # the point that has moved, or is new
             if kind == _LEVEL:
-                neighbour = mesh.edges[after(edge)].origin
-                channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
-                change = change_level(mesh, costs, vertex, channel, level)
+                change = _move_level(mesh, costs, chain, edge)
             elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
                 change = edit_cost(mesh, editor.log, costs)
                 if kind != _REMOVAL:

@@ -38,14 +38,14 @@ from inpaint_lit.mesh._annealing import (
     MOVES_PER_VISIT,
     _allowance,
     _choose_edge,
-    _propose_level,
+    _move_level,
     _propose_shift,
     _random,
     _settle,
     _site,
     _true_level,
 )
-from ._costs import Costs, change_level, edit_cost, refit
+from ._costs import Costs, edit_cost, refit
 from ._file import Lattice
 
 # %% auto #0
@@ -247,9 +247,7 @@ def visit_freely(
             edge = _choose_edge(mesh, vertex, chain)
             placed = NONE  # the point that has moved, or is new
             if kind == _LEVEL:
-                neighbour = mesh.edges[after(edge)].origin
-                channel, level = _propose_level(costs.levels, vertex, neighbour, chain)
-                change = change_level(mesh, costs, vertex, channel, level)
+                change = _move_level(mesh, costs, chain, edge)
             elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
                 change = edit_cost(mesh, editor.log, costs)
                 if kind != _FLIP and kind != _COLLAPSE:
