@@ -36,6 +36,7 @@ ELECTIVES = [
     "edge_codec_floors",
     "free_edges",
     "coding_triangles",
+    "where_the_time_goes",
 ]
 
 

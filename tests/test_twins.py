@@ -11,7 +11,7 @@ from inpaint_lit.core import _cache, _twins
 from inpaint_lit.core._notice import notices_to
 from inpaint_lit.operators import _sweeps
 
-NOTEBOOK = Path(__file__).parent.parent / "nbs/library/operators/sweeps.ipynb"
+NOTEBOOK = Path(__file__).parent.parent / "nbs/5_speed/06_where_the_time_goes.ipynb"
 
 
 @pytest.fixture
@@ -32,9 +32,11 @@ def chapter(shell):
 def one_sweep(names):
     """The grid after it, and whether anything had to be compiled."""
     u = np.random.default_rng(0).random((6, 2, 5), np.float32)
+    fours = np.full(u.shape, 4 * 16, np.uint8)
+    sweeps = names["Sweeps"](1, 1.3)
     lines = []
     with notices_to(lines.append):
-        names["fused_pass"](u, np.full_like(u, 4), 0 * u, _sweeps.NO_GRID, 1, _sweeps.NO_GRID)
+        names["fused_pass"](u, fours, 0 * u, _sweeps.NO_GRID, sweeps, _sweeps.NO_GRID)
     return u, bool(lines)
 
 
@@ -49,7 +51,7 @@ def test_an_unchanged_chapter_compiles_nothing(chapter):
 
 def test_a_changed_constant_in_a_callee_takes_effect(chapter):
     usual, _ = one_sweep(chapter())
-    u, has_compiled = one_sweep(chapter("np.float32(1.3)", "np.float32(1.0)"))
+    u, has_compiled = one_sweep(chapter("_ONE = np.float32(1)", "_ONE = np.float32(8)"))
     assert has_compiled
     assert not np.allclose(u, usual)
 

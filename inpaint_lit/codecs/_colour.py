@@ -86,9 +86,12 @@ def _chroma_budget(luma: LayerCodec, chroma: LayerCodec, budget: int) -> int:
     """The bytes for the chroma. With none, it is stored as its two means."""
     if budget <= _TOO_SMALL_TO_SHARE or chroma.flat().error == 0:
         return 0
+    luma_sample = luma.sample()
+    chroma_sample = chroma.sample()
+    sample_budget = max(budget * luma_sample.f.size // luma.f.size, _TOO_SMALL_TO_SHARE)
     share = luma_share(
-        [_measure(luma, probe, budget) for probe in LUMA_PROBES],
-        [_measure(chroma, probe, budget) for probe in CHROMA_PROBES],
+        [_measure(luma_sample, probe, sample_budget) for probe in LUMA_PROBES],
+        [_measure(chroma_sample, probe, sample_budget) for probe in CHROMA_PROBES],
     )
     return round((1 - share) * budget)
 

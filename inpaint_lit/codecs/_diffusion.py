@@ -19,13 +19,16 @@ from ._layers import EFFORT_PER_ROUND, Drawing, LayerCodec, Planes
 from ._patchwork import patchwork
 from ._search import BudgetSearch, Draft, Settings
 from ..core._arrays import Array, Mask
+from ..core._threads import run_all, side_by_side
+from ..core._vectors import dot
 from ..core.errors import FormatError
 from ..entropy._level_coder import code_levels
 from ..entropy._level_reader import read_mask_levels
 from ..entropy._mask_coders import code_mask, read_mask_bits
 from ..entropy._packed_mask import PackedMask
 from ..entropy._prediction import predictor
-from ..entropy._range_coder import Coder, run_decoder, run_encoder
+from ..entropy._range_coder import Coder, run_decoder
+from ..entropy._shared_start import SharedStart
 from ..operators._canvas import is_small
 from ..spatial._densifiers import delaunay_mask
 from ..spatial._diffusion_exchange import diffusion_exchange
@@ -40,8 +43,14 @@ def resized(planes: Array, shape: tuple[int, ...]) -> Array:
     """float32 (C, H, W) planes at another size, by Lanczos interpolation."""
     height, width = shape
     lanczos = PIL.Image.Resampling.LANCZOS
-    pictures = (PIL.Image.fromarray(plane) for plane in planes)
-    return np.array([picture.resize((width, height), lanczos) for picture in pictures], np.float32)
+    result = np.empty((len(planes), height, width), np.float32)
+
+    def resize(c: int) -> None:
+        picture = PIL.Image.fromarray(planes[c])
+        result[c] = np.asarray(picture.resize((width, height), lanczos))
+
+    run_all(resize, [(c,) for c in range(len(planes))])
+    return result
 
 # %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #3f20cdc5
 # Chosen by trial.
@@ -77,21 +86,31 @@ class FittedMask:
         self.known = _choose_mask(small, count, cycles)
         self.model = predictor(np.argwhere(self.known))
         start = small[:, self.known].T
-        self.fit = HarmonicFit(InpaintingMatrix(self.known), small, start, self.model)
+
+        def fit_values() -> None:
+            self.fit = HarmonicFit(InpaintingMatrix(self.known), small, start, self.model)
+
+        def write_mask() -> None:
+            self.stream = SharedStart(lambda coder: code_mask(coder, self.known, "density"))
+
+        side_by_side(fit_values, write_mask)
 
     def draft(self, settings: Settings) -> Draft:
         """Round the values, and write the layer."""
         quantiser, levels = self.fit.quantise(settings)
-        u = resized(self.fit.inpaint(quantiser.values(levels)), self.f.shape[1:])
-        error = float(np.square(u - self.f).sum(dtype=float))
 
-        def write_stream(coder: Coder) -> None:
-            code_mask(coder, self.known, "density")
+        def measure() -> float:
+            u = resized(self.fit.inpaint(quantiser.values(levels)), self.f.shape[1:])
+            u -= self.f
+            return dot(u, u)
+
+        def write_levels(coder: Coder) -> None:
             code_levels(coder, self.model, levels, quantiser.count)
 
+        error, stream = side_by_side(measure, lambda: self.stream.followed_by(write_levels))
         rows, columns = self.known.shape
         header = varint(rows) + varint(columns) + quantiser_bytes(quantiser)
-        return Draft(header + run_encoder(write_stream), error, settings)
+        return Draft(header + stream, error, settings)
 
 
 def _read_layer(reader: Reader, shape: tuple[int, int, int]) -> Drawing:
@@ -147,8 +166,11 @@ class DiffusionCodec(LayerCodec):
     def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Drawing:
         return _read_layer(reader, shape)
 
+    def sample(self) -> LayerCodec:
+        return DiffusionCodec(patchwork(self.f))
+
     def search(self, budget: int, effort: int) -> Draft | None:
-        sample = DiffusionCodec(patchwork(self.f))
+        sample = self.sample()
         tuning = BudgetSearch(sample.draft, max(budget * sample.f.size // self.f.size, 1))
         draft = tuning.approach(sample.first_settings(tuning.budget))
         draft = tuning.tune(draft, self.tuned, rounds=(effort + 1) // EFFORT_PER_ROUND)

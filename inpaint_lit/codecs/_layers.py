@@ -76,6 +76,10 @@ class LayerCodec(ABC):
         error = float(np.square(self.f - means[:, None, None]).sum())
         return Draft(means.astype(np.uint8).tobytes(), error, self.start)
 
+    def sample(self) -> LayerCodec:
+        """The codec on which to try settings: this one, or one for a smaller stand-in."""
+        return self
+
     def first_settings(self, budget: int) -> Settings:
         """A guess: about two bits for each point, and a step of a few times the error."""
         pixels = self.f[0].size

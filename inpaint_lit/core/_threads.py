@@ -5,6 +5,8 @@
 # %% ../../nbs/library/core/threads.ipynb #010000fe
 from __future__ import annotations
 
+import math
+import operator
 import os
 import threading
 from collections.abc import Callable, Sequence
@@ -15,13 +17,14 @@ from typing import Any, TypeVar
 
 import numba
 
-from ._progress import as_helper
+from ._progress import as_helper, progress
 
 # %% auto #0
-__all__ = ['thread_count', 'run_all', 'bands', 'in_bands']
+__all__ = ['thread_count', 'run_all', 'side_by_side', 'bands', 'in_bands', 'in_strips', 'for_each_channel']
 
 # %% ../../nbs/library/core/threads.ipynb #16293d4e
 _T = TypeVar("_T")
+_U = TypeVar("_U")
 
 
 _worker = threading.local()  # in one of our workers, `count` is that of the threads it serves
@@ -77,6 +80,12 @@ def run_all(task: Callable[..., _T], arguments: Sequence[tuple[Any, ...]]) -> li
         begun = [future for future in offered.values() if not future.cancel()]
         wait(begun)
 
+
+def side_by_side(first: Callable[[], _T], second: Callable[[], _U]) -> tuple[_T, _U]:
+    """The results of two tasks that do not need each other. The first runs on this thread."""
+    results: list[Any] = run_all(operator.call, [(first,), (second,)])
+    return results[0], results[1]
+
 # %% ../../nbs/library/core/threads.ipynb #09383dc5
 _WORTH_A_THREAD = 100_000  # pixels; waking a worker costs about as much as a pass over these
 
@@ -93,3 +102,52 @@ def in_bands(task: Callable[..., object], length: int, pixels: int, *arguments: 
     """Call `task(*arguments, start, stop)` on bands that together cover `range(length)`."""
     calls = [(*arguments, start, stop) for start, stop in bands(length, pixels)]
     run_all(task, calls)
+
+# %% ../../nbs/library/core/threads.ipynb #4aa0eedf
+_STRIP_VALUES = 2**18  # a megabyte of float32
+
+
+def in_strips(task: Callable[[slice], object], shape: tuple[int, ...]) -> None:
+    """Call `task(rows)` on short slices that together cover the rows of an array."""
+    size = math.prod(shape)
+    rows = max(_STRIP_VALUES * shape[0] // size, 1)
+
+    def cover(start: int, stop: int) -> None:
+        for top in range(start, stop, rows):
+            task(slice(top, min(top + rows, stop)))
+
+    in_bands(cover, shape[0], size)
+
+# %% ../../nbs/library/core/threads.ipynb #855d56f9
+_MOST_LANES = 3  # with more threads than this, their working arrays would raise the peak memory
+
+
+def _alone(task: Callable[[int, int], _T], channel: int, lane: int) -> _T:
+    """Run a task that is to see no thread but its own."""
+    before = vars(_worker).copy()
+    _worker.count = 1
+    try:
+        return task(channel, lane)
+    finally:
+        vars(_worker).clear()
+        vars(_worker).update(before)
+
+
+def for_each_channel(
+    task: Callable[[int, int], _T], count: int, pixels: int, label: str
+) -> list[_T]:
+    """`task(channel, lane)` for `count` channels. Tasks of one lane never run at the same time."""
+    lanes = thread_count()
+    if lanes > _MOST_LANES or pixels < _WORTH_A_THREAD:
+        lanes = 1
+    left_over = count % lanes
+    groups = [range(channel, channel + 1) for channel in range(left_over)]
+    groups += [range(first, first + lanes) for first in range(left_over, count, lanes)]
+
+    results = []
+    for group in progress(groups, label):
+        if len(group) == 1:
+            results.append(task(group[0], 0))
+        else:
+            results += run_all(_alone, [(task, c, lane) for lane, c in enumerate(group)])
+    return results

@@ -28,11 +28,14 @@ def _crossing(upper: Record, lower: Record, y: int) -> int:
 
 
 @inner_kernel
-def _paint(points: Array, triangles: Array, labels: Array, start: int, stop: int) -> None:
+def _paint(
+    points: Array, triangles: Array, labels: Array, first_new: int, start: int, stop: int
+) -> None:
     for triangle in range(start, stop):
-        top = points[triangles[triangle, 0]]
-        middle = points[triangles[triangle, 1]]
-        bottom = points[triangles[triangle, 2]]
+        a, b, c = triangles[triangle, 0], triangles[triangle, 1], triangles[triangle, 2]
+        if max(a, b, c) < first_new:
+            continue
+        top, middle, bottom = points[a], points[b], points[c]
         for _ in range(2):  # a bubble sort by row
             if top.y > middle.y:
                 top, middle = middle, top
@@ -50,9 +53,9 @@ def paint(points: Array, triangles: Array, labels: Array, threads: bool = True) 
     """Write each triangle's number into its pixels. Triangles that may overlap need one thread."""
     records = as_records(points)
     if threads:
-        in_bands(_paint, len(triangles), labels.size, records, triangles, labels)
+        in_bands(_paint, len(triangles), labels.size, records, triangles, labels, 0)
     else:
-        _paint(records, triangles, labels, 0, len(triangles))
+        _paint(records, triangles, labels, 0, 0, len(triangles))
     return labels
 
 # %% ../../nbs/library/geometry/triangulation.ipynb #bc2da007
@@ -104,3 +107,13 @@ class Triangulation:
     def labels(self) -> Array:
         """(H, W): the triangle of each pixel."""
         return paint(self.points, self.triangles, np.empty(self.shape, np.int32))
+
+    def repaint(self, labels: Array, first_new: int) -> None:
+        """Update `labels`, which are those from before the vertex `first_new` came.
+
+        Every triangle that an insertion makes has the new point as a corner, and the others keep
+        their numbers.
+        """
+        corners = self.mesh.edges["origin"].reshape(-1, 3)
+        count = triangle_count(self.count)
+        in_bands(_paint, count, labels.size, self.mesh.points, corners, labels, first_new)

@@ -16,12 +16,15 @@ from ._device import DeviceArray, Kernel, cupy, defines
 from ._diffusion import DeviceMultigrid, neighbour_counts, stencil_residual
 from ..operators._multigrid import iterate_cycles
 from ..spatial._densifiers import GROWTH, ROUNDS, densify_by_cells
-from ..spatial._target import ROUGH_TOLERANCE, Target
+from ..spatial._target import Target
 
 # %% auto #0
 __all__ = ['GPU_MASK_METHODS', 'DeviceTarget', 'cell_errors']
 
 # %% ../../nbs/library/gpu/densification.ipynb #ecd003fb
+_ROUGH_TOLERANCE = 1.0  # grey levels, enough to rank pixels; chosen by trial
+
+
 class DeviceTarget(Target):
     """A picture on the device, to be reconstructed by diffusion."""
 
@@ -57,7 +60,7 @@ class DeviceTarget(Target):
             b = grids.levels[0].b  # zero
         self.latest = np.where(known, self.planes, guess)
         for u in self.latest:
-            iterate_cycles(grids, u, b, ROUGH_TOLERANCE)
+            iterate_cycles(grids, u, b, _ROUGH_TOLERANCE)
         return np.square(self.latest - self.planes).sum(axis=0)
 
 # %% ../../nbs/library/gpu/densification.ipynb #1e3744d0

@@ -19,14 +19,14 @@ from ._blocks import SIDE, on_subdomains, oras_blocks
 from ._device import DeviceArray, cupy
 from inpaint_lit.operators._multigrid import (
     MAX_PASSES,
+    RESISTANCE,
     Level,
     Multigrid,
     iterate_cycles,
-    surviving_share,
 )
 from ..operators._oras_smoother import SMOOTHING_REDUCTION
 from ..operators._problem import TOLERANCE, Report, StoppingRule, stopping_rule
-from ..operators._sweeps import NO_GRID
+from ..operators._sweeps import NO_GRID, Sweeps
 
 # %% auto #0
 __all__ = ['neighbour_counts', 'stencil_residual', 'DeviceMultigrid', 'diffusion']
@@ -55,6 +55,17 @@ def _level(diagonal: DeviceArray, share: DeviceArray) -> Level:
     return Level(height, width, diagonal, share, u, b)
 
 # %% ../../nbs/library/gpu/diffusion.ipynb #4481e71b
+_TINY = 1e-20  # keeps a cell without sinks from dividing by zero
+
+
+def _surviving_share(summed_sinks: DeviceArray, from_mask: bool) -> DeviceArray:
+    """The factor 1 / (1 + R Σσ), which turns the sum Σσ of a cell's sinks into its own sink."""
+    if from_mask:
+        # The sum only counts known pixels. Each is an infinite sink, beside which the 1 vanishes.
+        return 1 / (RESISTANCE * summed_sinks + _TINY)
+    return 1 / (RESISTANCE * summed_sinks + 1)
+
+
 _COARSEST_REDUCTION = 1e-8  # of the squared residual: about as far as one float32 solve gets
 
 
@@ -71,7 +82,7 @@ class DeviceMultigrid(Multigrid):
             coarse_shape = tuple((side + 1) // 2 for side in sinks.shape)
             summed = cupy().empty(coarse_shape, np.float32)
             self.pool(sinks, summed)
-            share = surviving_share(summed, from_mask=len(self.levels) == 1)
+            share = _surviving_share(summed, from_mask=len(self.levels) == 1)
             sinks = summed * share
             self.levels.append(_level(neighbour_counts(coarse_shape) + sinks, share))
 
@@ -91,7 +102,7 @@ class DeviceMultigrid(Multigrid):
         depth: int,
         u: DeviceArray,
         b: DeviceArray,
-        sweeps: int,
+        sweeps: Sweeps,
         correction: DeviceArray = NO_GRID,
         restrict_to: DeviceArray = NO_GRID,
     ) -> float:
@@ -113,6 +124,11 @@ class DeviceMultigrid(Multigrid):
     def pool(self, fine: DeviceArray, coarse: DeviceArray) -> None:
         fine_height, fine_width = fine.shape
         _stencils.pool.per_pixel(coarse.shape, fine, fine_height, fine_width, coarse)
+
+    def pool_values(self, values: DeviceArray) -> None:
+        second = self.levels[1]
+        self.pool(values, second.b)
+        second.b *= second.share
 
     def finish_with_cg(self, u: DeviceArray, b: DeviceArray, stop: StoppingRule) -> Report:
         return _flexible_cg(self, u, b, stop)

@@ -13,7 +13,7 @@ from ._blocks import SUBDOMAIN_SOURCE, on_subdomains
 from ._cells import voronoi_cells
 from ._device import DeviceArray, Kernel, cupy, defines
 from ._diffusion import DeviceMultigrid, diffusion, stencil_residual
-from ..operators._multigrid import iterate_cycles
+from ..operators._rough_solve import solve_roughly
 from ..tonal._cgnr import InpaintingMatrix
 from inpaint_lit.tonal._local_corrections import (
     BLOCK_STEPS,
@@ -54,14 +54,14 @@ class DeviceInpainting(InpaintingMatrix):
     def forward(self, g: DeviceArray, tolerance: float) -> DeviceArray:
         """B g: the inpainting from the values `g`."""
         u = self.scatter(g)
-        iterate_cycles(self.grids, u, None, tolerance)
+        solve_roughly(self.grids, u, None, tolerance)
         return u
 
     def transpose(self, r: DeviceArray, tolerance: float, w: DeviceArray = None) -> DeviceArray:
         """Bᵀ r. `w` is the guess for the inner solve, and is left holding its solution."""
         if w is None:
             w = np.zeros_like(r)
-        iterate_cycles(self.grids, w, r, tolerance * self.area)
+        solve_roughly(self.grids, w, r, tolerance * self.area)
         neighbour_sums = stencil_residual(diagonal=np.ones_like(w), u=w, b=np.zeros_like(w))
         return self.gather(r + neighbour_sums)
 

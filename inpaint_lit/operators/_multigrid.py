@@ -5,26 +5,26 @@
 # %% ../../nbs/5_speed/01_multigrid.ipynb #6e65c408
 from __future__ import annotations
 
+import copy
 import math
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
-from ..core._progress import progress
+from ..core._checks import flag
+from ..core._threads import for_each_channel
 from ..core._vectors import dot
-from ._laplace import apply_stencil
-from inpaint_lit.operators._layout import (
+from inpaint_lit.operators._diagonals import (
+    coarsen_sinks,
     into_diagonal,
-    load,
-    merge,
-    pool,
-    split,
+    plain_diagonal,
     split_mask,
-    store,
-    zero_grid,
-    zero_row,
 )
+from ._layout import empty_grid, merge, pool, split, zero_row
+from ._loading import load, store
 from inpaint_lit.operators._problem import (
     TOLERANCE,
     Problem,
@@ -34,16 +34,17 @@ from inpaint_lit.operators._problem import (
     stopping_rule,
 )
 from ._stopping import conjugate_gradients
-from ._sweeps import NO_GRID, fused_pass
+from ._sweeps import NO_GRID, Sweeps, fused_pass
 
 # %% auto #0
-__all__ = ['MAX_PASSES', 'Level', 'surviving_share', 'plane_and_residual', 'Multigrid', 'iterate_cycles', 'solve_problem',
-           'solve_multigrid']
+__all__ = ['RESISTANCE', 'MAX_PASSES', 'Level', 'coarser_sinks', 'plane_and_residual', 'best_rate', 'Multigrid', 'iterate_cycles',
+           'solve_problem', 'solve_multigrid']
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #b6d78b94
-_RESISTANCE = 0.09  # R, a little below the ring's ln 2 / 2π
+RESISTANCE = 0.09  # R, a little below the ring's ln 2 / 2π
+_CONDUCTANCE = 5.0  # of a known pixel's own sink, about that of its four links; by trial
+_SPREAD = 3 / 16  # the part of it that goes to the next cell, along each axis; by trial
 _COARSEST_SIDE = 16  # a grid with a side this short is solved directly
-_TINY = 1e-20  # keeps a cell without sinks from dividing by zero
 
 
 @dataclass
@@ -58,12 +59,11 @@ class Level:
     b: Array
 
 
-def surviving_share(summed_sinks: Array, from_mask: bool) -> Array:
-    """The factor 1 / (1 + R Σσ), which turns the sum Σσ of a cell's sinks into its own sink."""
+def coarser_sinks(sinks: Array, from_mask: bool) -> tuple[Array, Array]:
+    """The sinks of the next grid, and the share of the pooled ones that survives in them."""
     if from_mask:
-        # The sum only counts known pixels. Each is an infinite sink, beside which the 1 vanishes.
-        return 1 / (_RESISTANCE * summed_sinks + _TINY)
-    return 1 / (_RESISTANCE * summed_sinks + 1)
+        return coarsen_sinks(sinks, _CONDUCTANCE, _SPREAD, RESISTANCE)
+    return coarsen_sinks(sinks, conductance=1.0, spread=0.0, resistance=RESISTANCE)
 
 
 def _coarsen(known: Mask) -> list[Level]:
@@ -76,10 +76,9 @@ def _coarsen(known: Mask) -> list[Level]:
 
     while min(height, width) > _COARSEST_SIDE:
         height, width = (height + 1) // 2, (width + 1) // 2
-        sinks = pool(sinks, zero_grid(height, width))
-        share = surviving_share(sinks, from_mask=len(levels) == 1)
-        sinks *= share
-        u, b = zero_grid(height, width, count=2)
+        sinks, share = coarser_sinks(sinks, from_mask=len(levels) == 1)
+        u = empty_grid(height, width)
+        b = empty_grid(height, width)
         levels.append(Level(height, width, diagonal=sinks, share=share, u=u, b=b))
 
     # So far each diagonal holds just the sinks, from which the next grid was made.
@@ -88,15 +87,18 @@ def _coarsen(known: Mask) -> list[Level]:
     return levels
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #503e5ae6
-def plane_and_residual(
-    diagonal: Array, u: Array, b: Array, dtype: type = np.float64
-) -> tuple[Array, Array]:
-    """The split grid `u` as an ordinary image, and its residual. `diagonal` is not split."""
+def plane_and_residual(diagonal: Array, u: Array, b: Array) -> tuple[Array, Array]:
+    """The split grid `u` as a float64 image, and its residual. `diagonal` is not split."""
     width = diagonal.shape[1]
-    plane = merge(u, width, dtype)
-    r = -apply_stencil(diagonal, plane)
+    plane = merge(u, width, np.float64)
+    r = -diagonal * plane
+    r[1:] += plane[:-1]
+    r[:-1] += plane[1:]
+    r[:, 1:] += plane[:, :-1]
+    r[:, :-1] += plane[:, 1:]
     if len(b) > 1:  # a single row stands for zero
-        r += merge(b, width) * (diagonal > 0)
+        r += merge(b, width)
+    r *= diagonal > 0
     return plane, r
 
 
@@ -117,7 +119,7 @@ class _DirectSolver:
     def __init__(self, level: Level) -> None:
         from scipy.linalg import cholesky_banded
 
-        self.diagonal = merge(level.diagonal, level.width)
+        self.diagonal = plain_diagonal(level.diagonal, level.width)
         self.is_tall = level.height > level.width
         bands = _lower_bands(self.upright(self.diagonal))
         self.factor = cholesky_banded(bands, lower=True)
@@ -138,9 +140,25 @@ class _DirectSolver:
         u[:] = split(plane + error)
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #636be96f
-# Red–black sweeps in one pass over a grid, chosen by trial.
-_CYCLE_SWEEPS = 2  # before a coarse correction, and again after it
-_START_SWEEPS = 4  # on the way up to the first guess
+# The red–black sweeps of one pass over a grid, chosen by trial.
+_CYCLE_SWEEPS = Sweeps(2, over_relaxation=1.3)  # before a coarse correction, and again after it
+_CLIMB_SWEEPS = Sweeps(4, over_relaxation=1.6)  # if a grid is smoothed only on the way up
+
+
+# The factor ρ by which a pass cuts the error is never taken to be better than these; by trial.
+_NARROW_RATES = {4: 0.12, 6: 0.25}  # if each cell of the grid at this depth has a sink
+_WIDE_RATE = 0.35  # otherwise
+
+
+def best_rate(levels: list[Level]) -> float:
+    """The least ρ to count on. The wider a gap, the more grids its error has to pass."""
+    if len(levels) > 2:  # else the picture is a strip, whose gaps can be of any length
+        for depth, rate in _NARROW_RATES.items():
+            level = levels[min(depth, len(levels) - 1)]
+            whole_cells = merge(level.share, level.width)[:-1, :-1]  # the last may be slivers
+            if whole_cells.all():
+                return rate
+    return _WIDE_RATE
 
 
 class Multigrid:
@@ -149,48 +167,66 @@ class Multigrid:
     A grid's `depth` is its index in `levels`, with 0 for the finest.
     """
 
+    best_rate = _WIDE_RATE
+
     def __init__(self, known: Mask) -> None:
         self.levels = _coarsen(known)
+        self.best_rate = best_rate(self.levels)
         self.direct = _DirectSolver(self.levels[-1])
+        self.cg_lock = threading.Lock()  # CG takes much memory, so the lanes take turns at it
         self.unknowns = max(known.size - int(np.count_nonzero(known)), 1)
+
+    def for_lane(self, lane: int) -> Multigrid:
+        """The same grids. Every lane but the first gets its own u and b on the coarse ones."""
+        if lane == 0:
+            return self
+        twin = copy.copy(self)
+        twin.levels = self.levels[:1]
+        for level in self.levels[1:]:
+            u = empty_grid(level.height, level.width)
+            b = empty_grid(level.height, level.width)
+            twin.levels.append(replace(level, u=u, b=b))
+        return twin
 
     def cycle(self, depth: int, u: Array, b: Array) -> Array:
         """One V-cycle on `u`, in place."""
         if depth == len(self.levels) - 1:
             self.solve_coarsest(u, b)
             return u
-        coarse_b = self.levels[depth + 1].b
-        self.relax(depth, u, b, _CYCLE_SWEEPS, restrict_to=coarse_b)  # steps 1 and 2
-        correction = self.correction(depth + 1)  # step 3
+        coarse = self.levels[depth + 1]
+        self.relax(depth, u, b, _CYCLE_SWEEPS, restrict_to=coarse.b)  # steps 1 and 2
+        coarse.u.fill(0)
+        correction = self.cycle(depth + 1, coarse.u, coarse.b)  # step 3
         self.relax(depth, u, b, _CYCLE_SWEEPS, correction=correction)  # steps 4 and 5
         return u
 
-    def correction(self, depth: int) -> Array:
-        """The error on grid `depth`, estimated from the residual restricted to it."""
-        level = self.levels[depth]
-        level.u.fill(0)
-        return self.cycle(depth, level.u, level.b)
-
     def first_guess(self, values: Array) -> Array:
-        """Inpaint coarse versions of `values`, from the coarsest grid up to the second finest."""
+        """Inpaint coarse versions of `values`; return the one on the second finest grid."""
         if len(self.levels) == 1:
             return NO_GRID
-
-        # Down: each right-hand side is σ f, pooled like the sinks.
-        finer = values
-        for level in self.levels[1:]:
-            self.pool(finer, level.b)
+        # Each right-hand side is σ f, pooled like the sinks.
+        self.pool_values(values)
+        for finer, level in pairwise(self.levels[1:]):
+            self.pool(finer.b, level.b)
             level.b *= level.share
-            level.u.fill(0)
-            finer = level.b
+        return self.climb()
 
-        # Up: each solution is the guess for the next finer grid.
+    def correction(self) -> Array:
+        """The error on the second finest grid, estimated from the residual restricted to it."""
+        for finer, level in pairwise(self.levels[1:]):
+            self.pool(finer.b, level.b)
+        return self.climb()
+
+    def climb(self) -> Array:
+        """Solve the coarse grids from the coarsest up. Each solution is the guess for the next."""
         coarsest = self.levels[-1]
+        coarsest.u.fill(0)
         self.solve_coarsest(coarsest.u, coarsest.b)
         guess = coarsest.u
         for depth in reversed(range(1, len(self.levels) - 1)):
             level = self.levels[depth]
-            self.relax(depth, level.u, level.b, _START_SWEEPS, correction=guess)
+            level.u.fill(0)
+            self.relax(depth, level.u, level.b, _CLIMB_SWEEPS, correction=guess)
             guess = level.u
         return guess
 
@@ -201,7 +237,7 @@ class Multigrid:
         depth: int,
         u: Array,
         b: Array,
-        sweeps: int,
+        sweeps: Sweeps,
         correction: Array = NO_GRID,
         restrict_to: Array = NO_GRID,
     ) -> float:
@@ -216,26 +252,32 @@ class Multigrid:
         """Write the sums over the 2×2 blocks of `fine` into `coarse`."""
         pool(fine, coarse)
 
+    def pool_values(self, values: Array) -> None:
+        """Make the right-hand side of the second grid from the known values."""
+        second = self.levels[1]
+        pool(values, second.b, _SPREAD)
+        second.b *= second.share
+
     def finish_with_cg(self, u: Array, b: Array, stop: StoppingRule) -> Report:
         """Go on with conjugate gradients in float64, with one V-cycle as the preconditioner."""
         width = self.levels[0].width
-        diagonal = merge(self.levels[0].diagonal, width)
 
         def precondition(r: Array) -> Array:
             z = self.cycle(0, np.zeros_like(u), split(r))
             return merge(z, width, np.float64)
 
-        plane, r = plane_and_residual(diagonal, u, b)
-        report = conjugate_gradients(diagonal, plane, r, stop, precondition)
-        u[:] = split(plane)
+        with self.cg_lock:
+            diagonal = plain_diagonal(self.levels[0].diagonal, width)
+            plane, r = plane_and_residual(diagonal, u, b)
+            report = conjugate_gradients(diagonal, plane, r, stop, precondition)
+            u[:] = split(plane)
         return report
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #41fa08c8
 MAX_PASSES = 100  # a safety net; a handful is usual
 
-# These four were chosen by trial.
-_FINEST_SWEEPS = 3  # on the finest grid, between two coarse corrections
-_TYPICAL_RATE = 0.3  # ρ is never taken to be better than this
+# These three were chosen by trial.
+_FINEST_SWEEPS = Sweeps(3, over_relaxation=1.4)  # between two coarse corrections
 _POOR_RATE = 0.6  # above this ρ, conjugate gradients takes over
 _ERROR_MARGIN = 1.5  # on the geometric series, since ρ is itself an estimate
 
@@ -248,9 +290,17 @@ def _step_size(correction: Array, residual: float, unknowns: int) -> float:
 
 
 def iterate_cycles(
-    grids: Multigrid, u: Array, b: Array | None, tolerance: float, max_iterations: int = MAX_PASSES
+    grids: Multigrid,
+    u: Array,
+    b: Array | None,
+    tolerance: float,
+    max_iterations: int = MAX_PASSES,
+    last_residual: bool = False,
 ) -> Report:
-    """Solve in place. Without `b`, `u` holds known values only; with it, `u` is a first guess."""
+    """Solve in place. Without `b`, `u` holds known values only; with it, `u` is a first guess.
+
+    The residual after the last pass serves only the report, so it may be left out unless asked for.
+    """
     if b is None:
         b = grids.levels[0].b
         correction = grids.first_guess(u)
@@ -265,33 +315,48 @@ def iterate_cycles(
     previous_step = math.inf
     error = math.inf  # the estimate of what is left once `correction` has been added
     while len(residuals) < max_iterations:
+        if error <= tolerance and not last_residual:
+            grids.relax(0, u, b, _FINEST_SWEEPS, correction)
+            return Report(residuals, converged=True)
+
         # One pass over the finest grid ends a V-cycle and begins the next.
         squared_norm = grids.relax(0, u, b, _FINEST_SWEEPS, correction, restrict_to=coarse_b)
         residuals.append(math.sqrt(squared_norm / grids.unknowns))
         if error <= tolerance or squared_norm == 0:
             return Report(residuals, converged=True)
-        correction = grids.correction(1)
+        correction = grids.correction()
 
         step = _step_size(correction, residuals[-1], grids.unknowns)
-        rate = max(step / previous_step, _TYPICAL_RATE)
+        rate = max(step / previous_step, grids.best_rate)
         if rate > _POOR_RATE:
             stop = StoppingRule(tolerance, max_iterations - len(residuals))
             rest = grids.finish_with_cg(u, b, stop)
             return Report(residuals + rest.residuals, rest.converged)
         error = _ERROR_MARGIN * step * rate / (1 - rate)
+        if step + error <= tolerance:  # u is good enough even without this correction
+            return Report(residuals, converged=True)
         previous_step = step
     return Report(residuals, converged=False)
 
 # %% ../../nbs/5_speed/01_multigrid.ipynb #9fbc8917
 def solve_problem(
-    problem: Problem, grids: Multigrid, tolerance: float, max_iterations: int | None
+    problem: Problem,
+    grids: Multigrid,
+    tolerance: float,
+    max_iterations: int | None,
+    last_residual: bool,
 ) -> Solution:
     """Inpaint every channel of `problem` on the hierarchy of its mask."""
     stop = stopping_rule(tolerance, max_iterations, MAX_PASSES)
     planes = load(problem)
-    reports = []
-    for u in progress(planes, "inpainting"):
-        reports.append(iterate_cycles(grids, u, None, stop.tolerance, stop.max_iterations))
+
+    def solve_channel(c: int, lane: int) -> Report:
+        own = grids.for_lane(lane)
+        return iterate_cycles(
+            own, planes[c], None, stop.tolerance, stop.max_iterations, last_residual
+        )
+
+    reports = for_each_channel(solve_channel, len(planes), problem.known.size, "inpainting")
     return problem.solution(store(problem, planes), reports)
 
 
@@ -301,6 +366,7 @@ def solve_multigrid(
     known: ImageLike,
     tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
+    last_residual: bool = True,
     channel_axis: int | None = None,
 ) -> Solution:
     """Inpaint by multigrid, in a handful of passes at any size.
@@ -311,7 +377,11 @@ def solve_multigrid(
         Stop at this estimated RMS error, in grey levels; positive.
     max_iterations : int or None
         The most passes for each channel, at least 1. None allows 100.
+    last_residual : bool
+        False lets `residuals` end one pass early, which saves a little time. The image is the same.
     """
     problem = Problem(image, known, channel_axis)
     grids = Multigrid(problem.known)
-    return solve_problem(problem, grids, tolerance, max_iterations)
+    return solve_problem(
+        problem, grids, tolerance, max_iterations, flag("last_residual", last_residual)
+    )

@@ -5,18 +5,20 @@
 # %% ../../nbs/5_speed/03_oras_smoother.ipynb #d06e13fe
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import kernel, summing_kernel
+from ..core._kernels import inner_kernel, kernel, summing_kernel
 from ..core._threads import in_bands
 from ..core._vectors import dot
 from ._oras import Partition, partition_of_unity
 
 # %% auto #0
-__all__ = ['SMOOTHING_REDUCTION', 'DIAGONAL', 'RESIDUAL', 'SOLUTION', 'WORK_ROWS', 'local_cg', 'OrasSettings', 'oras_iteration']
+__all__ = ['SMOOTHING_REDUCTION', 'DIAGONAL', 'RESIDUAL', 'SOLUTION', 'WORK_ROWS', 'local_cg', 'Strip', 'correct_strip',
+           'OrasSettings', 'for_each_strip', 'oras_iteration']
 
 # %% ../../nbs/5_speed/03_oras_smoother.ipynb #ba45fbf7
 SMOOTHING_REDUCTION = 1e-3  # η, chosen by trial
@@ -81,55 +83,67 @@ def local_cg(work: Array, height: int, stride: int, target: float) -> None:
             p[j] = r[j] + beta * p[j]
 
 # %% ../../nbs/5_speed/03_oras_smoother.ipynb #00475afa
+class Strip(NamedTuple):
+    """The rows of the image that one row of blocks covers."""
+
+    diagonal: Array
+    u: Array
+    r: Array
+    weights: Array  # of these rows, in the partition of unity
+    cut_above: bool  # false at the image's border
+    cut_below: bool
+
+
+@inner_kernel
+def _cut_edge(centre: Array, first: int, step: int, count: int, robin: float) -> None:
+    """Lower the diagonal by 1 - α along one side of a block. A known pixel stays at 0."""
+    for j in range(first, first + count * step, step):
+        centre[j] = max(centre[j] - (1 - robin), 0)
+
+
 @kernel
-def _correct_blocks(
-    diagonal: Array,
-    u: Array,
-    r: Array,
-    rows: Partition,
-    columns: Partition,
-    robin: float,
-    target: float,
-    parity: int,
-    start: int,
-    stop: int,
-) -> None:
-    """Correct `u` in the even or the odd row of blocks, of each pair from `start` to `stop`."""
-    image_height, image_width = u.shape
-    size = rows.weights.shape[1]
-    work = np.zeros((WORK_ROWS, (size + 2) * (size + 1)), np.float32)  # a block and its frame
+def correct_strip(strip: Strip, columns: Partition, robin: float, target: float) -> None:
+    """Solve each block of a strip, and add its weighted solution to `strip.u`."""
+    height, image_width = strip.u.shape
+    size = columns.weights.shape[1]
+    work = np.zeros((WORK_ROWS, (height + 2) * (size + 1)), np.float32)  # a block and its frame
 
-    for block_row in range(2 * start + parity, min(2 * stop, len(rows.starts)), 2):
-        top = rows.starts[block_row]
-        height = min(size, image_height - top)
-        cut_above = top > 0
-        cut_below = top + height < image_height
-        for block_column, left in enumerate(columns.starts):
-            width = min(size, image_width - left)
-            cut_left = left > 0
-            cut_right = left + width < image_width
-            stride = width + 1
+    for block, left in enumerate(columns.starts):
+        width = min(size, image_width - left)
+        stride = width + 1
 
-            # Cut the block out. Each cut edge lowers the diagonal by 1 - α.
-            for y in range(height):
-                row_start = (y + 1) * stride
-                row_cuts = (y == 0 and cut_above) + (y == height - 1 and cut_below)
-                for x in range(width):
-                    column_cuts = (x == 0 and cut_left) + (x == width - 1 and cut_right)
-                    centre = diagonal[top + y, left + x] - (1 - robin) * (row_cuts + column_cuts)
-                    work[DIAGONAL, row_start + x] = max(centre, 0)  # a known pixel stays at 0
-                    work[RESIDUAL, row_start + x] = r[top + y, left + x]
-                work[DIAGONAL, row_start + width] = 0  # the spare column
-                work[RESIDUAL, row_start + width] = 0
+        # Cut the block out. A loop over slices, with no test in it, is vectorised.
+        for y in range(height):
+            centre = work[DIAGONAL, (y + 1) * stride :]
+            r = work[RESIDUAL, (y + 1) * stride :]
+            diagonal_row = strip.diagonal[y, left:]
+            r_row = strip.r[y, left:]
+            for x in range(width):
+                centre[x] = diagonal_row[x]
+                r[x] = r_row[x]
+            centre[width] = 0  # the spare column
+            r[width] = 0
 
-            local_cg(work, height, stride, target)
+        centre = work[DIAGONAL, stride:]
+        if strip.cut_above:
+            _cut_edge(centre, 0, 1, width, robin)
+        if strip.cut_below:
+            _cut_edge(centre, (height - 1) * stride, 1, width, robin)
+        if left > 0:
+            _cut_edge(centre, 0, stride, height, robin)
+        if left + width < image_width:
+            _cut_edge(centre, width - 1, stride, height, robin)
 
-            # Add its weighted solution back.
-            for y in range(height):
-                v = work[SOLUTION, (y + 1) * stride :]
-                u_row = u[top + y, left:]
-                for x in range(width):
-                    u_row[x] += rows.weights[block_row, y] * columns.weights[block_column, x] * v[x]
+        local_cg(work, height, stride, target)
+
+        # Add its weighted solution back.
+        column_weights = columns.weights[block]
+        for y in range(height):
+            v = work[SOLUTION, (y + 1) * stride :]
+            u_row = strip.u[y, left:]
+            row_weight = strip.weights[y]
+            for x in range(width):
+                u_row[x] += row_weight * column_weights[x] * v[x]
 
 # %% ../../nbs/5_speed/03_oras_smoother.ipynb #85c2bee7
 _SMALLEST_TARGET = 1e-25  # stops the local solves before their squares underflow in float32
@@ -145,17 +159,36 @@ class OrasSettings(NamedTuple):
     reduction: float  # a block stops at this fraction of the blocks' mean squared residual
 
 
-def oras_iteration(diagonal: Array, u: Array, r: Array, settings: OrasSettings) -> None:
-    """One ORAS iteration, in place, on the float32 image `u`, whose residual is `r`."""
-    height, width = u.shape
+def for_each_strip(
+    correct: Callable[[slice, Array, Partition, float], None],
+    shape: tuple[int, ...],
+    squared_norm: float,
+    settings: OrasSettings,
+) -> None:
+    """Call `correct` with the rows of each strip, their weights, the columns and the target."""
+    height, width = shape
     rows = partition_of_unity(height, settings.size, settings.overlap)
     columns = partition_of_unity(width, settings.size, settings.overlap)
     block_count = len(rows.starts) * len(columns.starts)
-    target = max(settings.reduction * dot(r, r) / block_count, _SMALLEST_TARGET)
+    target = max(settings.reduction * squared_norm / block_count, _SMALLEST_TARGET)
 
-    def correct(parity: int, start: int, stop: int) -> None:
-        _correct_blocks(diagonal, u, r, rows, columns, settings.robin, target, parity, start, stop)
+    def correct_pairs(parity: int, start: int, stop: int) -> None:
+        for index in range(2 * start + parity, min(2 * stop, len(rows.starts)), 2):
+            top = int(rows.starts[index])
+            bottom = min(top + settings.size, height)
+            correct(slice(top, bottom), rows.weights[index], columns, target)
 
-    pairs_of_rows = (len(rows.starts) + 1) // 2
+    pairs_of_strips = (len(rows.starts) + 1) // 2
     for parity in (0, 1):
-        in_bands(correct, pairs_of_rows, _PASSES_PER_SOLVE * u.size, parity)
+        in_bands(correct_pairs, pairs_of_strips, _PASSES_PER_SOLVE * height * width, parity)
+
+
+def oras_iteration(diagonal: Array, u: Array, r: Array, settings: OrasSettings) -> None:
+    """One ORAS iteration, in place, on the float32 image `u`, whose residual is `r`."""
+
+    def correct(rows: slice, weights: Array, columns: Partition, target: float) -> None:
+        cuts = rows.start > 0, rows.stop < len(u)
+        strip = Strip(diagonal[rows], u[rows], r[rows], weights, *cuts)
+        correct_strip(strip, columns, settings.robin, target)
+
+    for_each_strip(correct, u.shape, dot(r, r), settings)

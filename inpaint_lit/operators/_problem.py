@@ -15,14 +15,14 @@ import numpy as np
 from ..core._arrays import Array, Image, ImageLike, Mask, cast, channels, grey_level
 from ..core._axes import in_layout
 from ..core._checks import as_image, positive, require_finite, whole_number
-from ..core._kernels import inner_kernel
+from ..core._kernels import kernel
 from ..core._masks import known_values, require_known
 from ..core._missing import as_damaged
 from ..core._threads import bands, run_all
 from ..core.errors import ConvergenceWarning, InputError
 
 # %% auto #0
-__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'Problem', 'as_plane']
+__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'known_columns', 'Problem', 'as_plane']
 
 # %% ../../nbs/library/operators/problem.ipynb #cf129c49
 TOLERANCE = 0.05  # RMS error in grey levels: far below the 0.29 that rounding to 8 bits adds
@@ -78,18 +78,29 @@ class Solution:
         )
 
 # %% ../../nbs/library/operators/problem.ipynb #7b953492
-@inner_kernel
+@kernel
+def known_columns(row: Array, scratch: Array) -> Array:
+    """The columns at which a row of the mask is true, as a slice of `scratch`."""
+    count = 0
+    for x in range(len(row)):
+        scratch[count] = x  # the next column overwrites it, unless the count moves on
+        count += row[x]
+    return scratch[:count]
+
+
+@kernel
 def _range_of_rows(pixels: Array, known: Array, start: int, stop: int) -> tuple[float, float]:
+    scratch = np.empty(known.shape[1], np.uint32)  # unsigned, which spares each index a test
     low, high = math.inf, -math.inf
     for y in range(start, stop):
-        for x in range(known.shape[1]):
-            if known[y, x]:
-                for c in range(pixels.shape[2]):
-                    value = pixels[y, x, c]
-                    if math.isnan(value):
-                        return -math.inf, math.inf
-                    low = min(low, float(value))
-                    high = max(high, float(value))
+        columns = known_columns(known[y], scratch)
+        for c in range(pixels.shape[2]):
+            for x in columns:  # a short loop lets the processor wait for many pixels at once
+                value = pixels[y, x, c]
+                if math.isnan(value):
+                    return -math.inf, math.inf
+                low = min(low, float(value))
+                high = max(high, float(value))
     return low, high
 
 

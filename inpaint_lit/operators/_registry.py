@@ -35,6 +35,8 @@ _LITTLE_DAMAGE = 0.01  # of the pixels; with more, the boxes tend to cover the p
 
 def diffusion(image: Image, known: Mask, **options: Any) -> Image:
     """Homogeneous diffusion: each unknown pixel becomes the mean of its neighbours."""
+    if options.get("solver", "auto") in ("auto", "multigrid"):
+        options = {"last_residual": False} | options  # nobody will see it
     damage = 1 - np.count_nonzero(known) / known.size
     if known.size < _LARGE or not 0 < damage < _LITTLE_DAMAGE:
         return solve_diffusion(image, known=known, **options).image

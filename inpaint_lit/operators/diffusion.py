@@ -9,7 +9,7 @@ from typing import Any
 
 from ..core._arrays import ImageLike
 from ..core._checks import check_options, choose
-from ._layout import load, store
+from ._loading import load, store
 from ._problem import Problem, Solution
 from ._solvers import SOLVERS
 from ._sweeps import compile_sweeps_ahead

@@ -12,12 +12,12 @@ from ..core._checks import positive, whole_number
 from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ._laplace import apply_stencil
-from ._layout import merge, split
-from ._multigrid import Multigrid, plane_and_residual, solve_problem
+from ._multigrid import Multigrid, solve_problem
 from ._oras import BLOCK_SIZE, OVERLAP, ROBIN
 from ._oras_smoother import SMOOTHING_REDUCTION, OrasSettings, oras_iteration
 from ._problem import TOLERANCE, Problem, Solution, as_plane
-from ._sweeps import NO_GRID
+from ._split_oras import split_oras_iteration
+from ._sweeps import NO_GRID, Sweeps
 from .laplace import stencil_diagonal
 
 # %% auto #0
@@ -87,33 +87,30 @@ def oras_step(
     return corrected
 
 # %% ../../nbs/library/operators/oras.ipynb #9a12e021
+_NO_SWEEPS = Sweeps(0, over_relaxation=1.0)
+
+
 class _OrasMultigrid(Multigrid):
     """Multigrid that smooths by ORAS."""
 
     def __init__(self, known: Mask, settings: OrasSettings) -> None:
         super().__init__(known)
         self.settings = settings
-        self.diagonals = [merge(level.diagonal, level.width) for level in self.levels]
 
     def relax(
         self,
         depth: int,
         u: Array,
         b: Array,
-        sweeps: int,
+        sweeps: Sweeps,
         correction: Array = NO_GRID,
         restrict_to: Array = NO_GRID,
     ) -> float:
         """As in the base class, with one ORAS iteration in place of the sweeps."""
-        super().relax(depth, u, b, sweeps=0, correction=correction)
-
-        # Blocks are cut from an ordinary image, not from a split grid.
-        diagonal = self.diagonals[depth]
-        plane, r = plane_and_residual(diagonal, u, b, np.float32)
-        oras_iteration(diagonal, plane, r, self.settings)
-        u[:] = split(plane)
-
-        return super().relax(depth, u, b, sweeps=0, restrict_to=restrict_to)
+        level = self.levels[depth]
+        super().relax(depth, u, b, _NO_SWEEPS, correction=correction)
+        split_oras_iteration(u, level.diagonal, b, level.width, self.settings)
+        return super().relax(depth, u, b, _NO_SWEEPS, restrict_to=restrict_to)
 
 
 def solve_oras(
@@ -147,4 +144,4 @@ def solve_oras(
     settings = _checked_settings(block, overlap, robin, SMOOTHING_REDUCTION)
     problem = Problem(image, known, channel_axis)
     grids = _OrasMultigrid(problem.known, settings)
-    return solve_problem(problem, grids, tolerance, max_iterations)
+    return solve_problem(problem, grids, tolerance, max_iterations, last_residual=True)

@@ -5,6 +5,8 @@
 # %% ../../nbs/library/spatial/densifiers.ipynb #4c4d9327
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..core._arrays import Array, Mask
@@ -21,6 +23,7 @@ from inpaint_lit.spatial._densification import (
     laplacian_sample,
 )
 from ._dithering import densify_by_dithering
+from ._fast_densification import fast_densify
 from ._selection import mask_of, schedule
 from ._target import Target
 from .dithering import dither
@@ -43,18 +46,20 @@ def densify_by_cells(
     survey: Survey = cell_errors,
 ) -> Mask:
     """A mask of `count` pixels: a sample of the Laplacian, densified in rounds."""
+    known, sizes = _first_round(target, count, rng, rounds, growth)
+    return densify(known, sizes, target.rough_error, cells, survey)
+
+
+def _first_round(
+    target: Target, count: int, rng: np.random.Generator, rounds: int, growth: float
+) -> tuple[Mask, Iterable[int]]:
+    """A sample of the Laplacian, and the size of the mask after each round."""
     rounds = whole_number("rounds", rounds, 1)
     growth = positive("growth", growth)
     sizes = schedule(count, rounds, growth)
-    known = _first_mask(target, sizes[0], rng)
-    return densify(known, progress(sizes, "densifying"), target.rough_error, cells, survey)
-
-
-def _first_mask(target: Target, count: int, rng: np.random.Generator) -> Mask:
-    """A sample of the Laplacian. Its two maps are freed before the first inpainting."""
     waits = target.adopt(rng.standard_exponential(target.shape, np.float32))
-    pixels = laplacian_sample(target.laplacian_magnitude(), waits, count)
-    return mask_of(target.shape, pixels)
+    pixels = laplacian_sample(target.laplacian_magnitude(), waits, sizes[0])
+    return mask_of(target.shape, pixels), progress(sizes, "densifying")
 
 # %% ../../nbs/library/spatial/densifiers.ipynb #8368790f
 def delaunay_mask(
@@ -74,6 +79,9 @@ def delaunay_mask(
     growth : float
         Each round adds this many times as many pixels as the last; positive.
     """
+    if target.name == "diffusion":
+        known, sizes = _first_round(target, count, rng, rounds, growth)
+        return fast_densify(known, sizes, target.rough_error, count)
     cells = delaunay_cells(target.shape, count)
     return densify_by_cells(target, count, rng, cells, rounds, growth)
 

@@ -12,15 +12,15 @@ import numpy as np
 from ..core._arrays import Array, Image, Mask, channels, grey_level, in_sixteenths
 from ..core._checks import require_finite
 from ..core._kernels import inner_kernel
-from ..core._masks import known_values
-from ..core._threads import in_bands
-from ..operators._layout import positions, zero_grid
-from ..operators._multigrid import Multigrid, iterate_cycles
+from ..core._threads import for_each_channel, in_bands, in_strips
+from ..operators._layout import EVEN, ODD, positions_of, zero_grid
+from ..operators._multigrid import Multigrid
 from ..operators._registry import as_operator, is_built_in
+from ..operators._rough_solve import solve_roughly
 from ..operators.protocol import Operator
 
 # %% auto #0
-__all__ = ['ROUGH_TOLERANCE', 'error_map', 'Target']
+__all__ = ['error_map', 'Target']
 
 # %% ../../nbs/library/spatial/target.ipynb #b06fe947
 @inner_kernel
@@ -45,33 +45,36 @@ def error_map(f: Image, u: Image) -> Array:
 @inner_kernel
 def _split_errors(f: Array, grids: Array, errors: Array, start: int, stop: int) -> None:
     """Fill some rows of `errors`. The reconstruction is one split grid for each channel."""
+    width = f.shape[1]
     for y in range(start, stop):
-        for x in range(f.shape[1]):
-            # A split grid has a frame, and keeps the even and the odd columns apart.
-            parity = x & 1
-            column = (x >> 1) + 1
-            total = np.float32(0)
-            for c in range(len(grids)):
-                total += (f[y, x, c] - grids[c, y + 1, parity, column]) ** 2
-            errors[y, x] = total
+        row = errors[y]
+        for x in range(width):
+            row[x] = 0
+        for c in range(len(grids)):
+            wanted = f[y, :, c]
+            even = grids[c, y + 1, EVEN, 1:]
+            odd = grids[c, y + 1, ODD, 1:]
+            for i in range(width // 2):
+                even_error = wanted[2 * i] - even[i]
+                odd_error = wanted[2 * i + 1] - odd[i]
+                row[2 * i] += even_error * even_error
+                row[2 * i + 1] += odd_error * odd_error
+            if width % 2 == 1:
+                row[-1] += (wanted[-1] - even[width // 2]) ** 2
 
 # %% ../../nbs/library/spatial/target.ipynb #cea84191
-_STRIP_ROWS = 64  # converted at a time, to spare a float64 copy of the whole picture
-
-
 def _in_grey_levels(image: Image) -> Image:
     """The picture as float32, stretched to 0–255 and rounded to sixteenths."""
     low, level = grey_level(image)
     stretched = np.empty(image.shape, np.float32)
-    for top in range(0, len(image), _STRIP_ROWS):
-        strip = slice(top, top + _STRIP_ROWS)
-        stretched[strip] = in_sixteenths(image[strip], low, level)
+
+    def convert(rows: slice) -> None:
+        stretched[rows] = in_sixteenths(image[rows], low, level)
+
+    in_strips(convert, image.shape)
     return stretched
 
 # %% ../../nbs/library/spatial/target.ipynb #bc567d22
-ROUGH_TOLERANCE = 1.0  # grey levels, enough to rank pixels; chosen by trial
-
-
 class Target:
     """A picture in grey levels, and the operator that is to reconstruct it."""
 
@@ -86,6 +89,7 @@ class Target:
         self.thread_safe = is_built_in(operator)
         # The last reconstruction of `rough_error`, from which the next one starts.
         self.latest: Array | None = None
+        self.latest_known = np.zeros(self.shape, bool)
 
     def error(self, known: Mask) -> Array:
         """(H, W): the squared error of the reconstruction from `known`."""
@@ -94,27 +98,32 @@ class Target:
     def rough_error(self, known: Mask) -> Array:
         """Like `error`, and accurate enough to rank pixels.
 
-        Diffusion stays in its solver's layout, and starts from the previous reconstruction.
+        Diffusion stays in its solver's layout, and makes one cycle from the last reconstruction.
         """
         if self.name != "diffusion":
             return self.error(known)
 
         image = channels(self.image)
         height, width, channel_count = image.shape
-        multigrid = Multigrid(known)
+        is_first = self.latest is None
         if self.latest is None:
             self.latest = zero_grid(height, width, channel_count)
-            right_side = None  # the solver then makes a first guess of its own
-        else:
-            right_side = multigrid.levels[0].b  # the solver then starts from what it is given
+        latest = self.latest
 
-        known_positions = positions(known)
-        for u, values in zip(self.latest, known_values(image, known).T, strict=True):
-            u.reshape(-1)[known_positions] = values
-            iterate_cycles(multigrid, u, right_side, tolerance=ROUGH_TOLERANCE)
+        new_pixels = np.flatnonzero(known > self.latest_known)
+        self.latest_known[:] = known
+        values = image.reshape(self.size, channel_count)[new_pixels]
+        latest.reshape(channel_count, -1)[:, positions_of(new_pixels, width)] = values.T
+        grids = Multigrid(known)
+        # Without a right-hand side the solver makes a first guess, and with one it takes ours.
+        right_side = None if is_first else grids.levels[0].b
 
+        def solve_channel(c: int, lane: int) -> None:
+            solve_roughly(grids.for_lane(lane), latest[c], right_side, tolerance=math.inf)
+
+        for_each_channel(solve_channel, channel_count, self.size, "inpainting")
         errors = np.empty(self.shape, np.float32)
-        in_bands(_split_errors, height, self.size, image, self.latest, errors)
+        in_bands(_split_errors, height, self.size, image, latest, errors)
         return errors
 
     def adopt(self, array: Array) -> Array:
@@ -123,9 +132,23 @@ class Target:
 
     def laplacian_magnitude(self, sigma: float = 0) -> Array:
         """(H, W): |Δf|, summed over the channels, after Gaussian smoothing."""
-        from scipy.ndimage import gaussian_filter, laplace
+        image = channels(self.image)
+        if sigma > 0:
+            from scipy.ndimage import gaussian_filter
 
+            image = gaussian_filter(image, (sigma, sigma, 0))
         total = np.zeros(self.shape, np.float32)
-        for plane in np.moveaxis(channels(self.image), 2, 0):
-            total += np.abs(laplace(gaussian_filter(plane, sigma)))
+
+        def add_up(rows: slice) -> None:
+            # Repeating a border's pixels makes it reflect.
+            framed_rows = np.arange(rows.start - 1, rows.stop + 1, dtype=np.int64)
+            framed = image.take(framed_rows, axis=0, mode="clip")
+            framed = np.pad(framed, [(0, 0), (1, 1), (0, 0)], mode="edge")
+            laplacian = framed[:-2, 1:-1] + framed[2:, 1:-1]
+            laplacian += framed[1:-1, :-2] + framed[1:-1, 2:]
+            laplacian -= 4 * framed[1:-1, 1:-1]
+            for magnitude in np.moveaxis(np.abs(laplacian), 2, 0):
+                total[rows] += magnitude
+
+        in_strips(add_up, image.shape)
         return total

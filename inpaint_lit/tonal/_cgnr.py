@@ -5,6 +5,7 @@
 # %% ../../nbs/2_choosing_data/07_tonal_optimisation.ipynb #25993e9e
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -13,10 +14,13 @@ import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
 from ..core._checks import positive
+from ..core._kernels import inner_kernel
 from ..core._masks import as_mask, known_pixels
+from ..core._threads import in_bands
 from ..core._vectors import add_scaled, dot
 from ..operators._layout import merge, positions, split, zero_grid
-from ..operators._multigrid import Multigrid, iterate_cycles
+from ..operators._multigrid import Multigrid
+from ..operators._rough_solve import solve_roughly
 
 # %% auto #0
 __all__ = ['InpaintingMatrix', 'inpainting_matrix', 'CgnrResult', 'solve_cgnr']
@@ -25,13 +29,25 @@ __all__ = ['InpaintingMatrix', 'inpainting_matrix', 'CgnrResult', 'solve_cgnr']
 _MASS_TOLERANCE = 0.05  # the mass only scales steps, so a rough one will do
 
 
-def _neighbour_positions(at: Array, width: int) -> tuple[Array, Array, Array, Array]:
-    """The left, right, upper and lower neighbours of the places `at` in a flat split grid."""
-    half_row = (width + 1) // 2 + 2  # with the frame at both ends
-    is_odd_column = (at // half_row) % 2 == 1
-    left = np.where(is_odd_column, at - half_row, at + half_row - 1)
-    right = left + 1
-    return left, right, at - 2 * half_row, at + 2 * half_row
+@inner_kernel
+def _scatter(g: Array, at: Array, u: Array, start: int, stop: int) -> None:
+    """Write some of the values into their places in a flat split grid."""
+    for k in range(start, stop):
+        u[at[k]] = g[k]
+
+
+@inner_kernel
+def _gather(
+    r: Array, w: Array, at: Array, half_row: int, result: Array, start: int, stop: int
+) -> None:
+    """For some places in flat split grids: r there, plus w at the four neighbours."""
+    for k in range(start, stop):
+        place = at[k]
+        is_odd_column = (place // half_row) % 2 == 1
+        left = place - half_row if is_odd_column else place + half_row - 1
+        above = place - 2 * half_row
+        below = place + 2 * half_row
+        result[k] = np.float64(r[place]) + w[left] + w[left + 1] + w[above] + w[below]
 
 
 class InpaintingMatrix:
@@ -41,9 +57,16 @@ class InpaintingMatrix:
         self.known = known
         self.grids = Multigrid(known)
         self.at = positions(known)  # of the known pixels, in a flat split grid
-        self.neighbours = _neighbour_positions(self.at, known.shape[1])
         self.area = known.size / len(self.at)  # the mean number of pixels for each known one
         self.cached_mass: Array | None = None
+
+    def for_lane(self, lane: int) -> InpaintingMatrix:
+        """The same matrix, for one of several threads that use it at once."""
+        if lane == 0:
+            return self
+        twin = copy.copy(self)
+        twin.grids = self.grids.for_lane(lane)
+        return twin
 
     def grid(self, plane: Array) -> Array:
         """An image in the solver's layout."""
@@ -52,8 +75,9 @@ class InpaintingMatrix:
     def forward(self, g: Array, tolerance: float) -> Array:
         """Bg: the inpainting of the values `g`."""
         u = zero_grid(*self.known.shape)
-        u.reshape(-1)[self.at] = g
-        iterate_cycles(self.grids, u, None, tolerance)
+        g = np.ascontiguousarray(g, np.float64)
+        in_bands(_scatter, len(g), u.size, g, self.at, u.reshape(-1))
+        solve_roughly(self.grids, u, None, tolerance)
         return u
 
     def transpose(self, r: Array, tolerance: float, w: Array | None = None) -> Array:
@@ -61,16 +85,17 @@ class InpaintingMatrix:
         if w is None:
             w = zero_grid(*self.known.shape)
         # w is larger than r by about the area around a known pixel, and so is its tolerance.
-        iterate_cycles(self.grids, w, r, tolerance * self.area)
-        result = r.take(self.at).astype(np.float64)
-        for neighbour in self.neighbours:
-            result += w.take(neighbour)
+        solve_roughly(self.grids, w, r, tolerance * self.area)
+        result = np.empty(len(self.at))
+        flat_r = r.reshape(-1)
+        flat_w = w.reshape(-1)
+        in_bands(_gather, len(result), w.size, flat_r, flat_w, self.at, w.shape[2], result)
         return result
 
     def mass(self) -> Array:
         """Bᵀ1, the sum of each basis function: the area for which its pixel is responsible."""
         if self.cached_mass is None:
-            ones = self.grid(np.ones_like(self.known, np.float32))
+            ones = self.grid(np.ones_like(self.known))
             sums = self.transpose(ones, _MASS_TOLERANCE)
             self.cached_mass = np.maximum(sums, 1)  # the known pixel itself counts in full
         return self.cached_mass
@@ -107,6 +132,8 @@ _FINEST_ACCURACY = 1e-4  # no product is asked to be more exact
 _NEGLIGIBLE_MSE = 1e-8
 _NEGLIGIBLE_GAIN = 1e-7
 
+_GRADIENT_SLACK = 16  # the gradient only steers, so it may be this much rougher; by trial
+
 
 class CgnrResult(NamedTuple):
     """Where CGNR ended, and how it got there."""
@@ -133,11 +160,12 @@ def solve_cgnr(
     pixels = B.known.size
     u = B.forward(g, math.sqrt(tolerance))
     r = np.subtract(f, u, out=u)
+    del f  # a 4K grid is worth freeing
     if valid is not None:
         r *= valid
     errors = [dot(r, r) / pixels]
 
-    w = np.zeros_like(f)  # each transpose starts from the solution of the last
+    w = np.zeros_like(r)  # each transpose starts from the solution of the last
     p = np.zeros_like(g)
     previous_s = np.zeros_like(g)
     previous_zs = math.inf  # so that the first β is zero
@@ -147,7 +175,7 @@ def solve_cgnr(
         accuracy = max(math.sqrt(tolerance * mse), _FINEST_ACCURACY)
 
         # The direction p, from the preconditioned gradient and the last direction.
-        s = B.transpose(r, accuracy, w)
+        s = B.transpose(r, _GRADIENT_SLACK * accuracy, w)
         z = precondition(s) if precondition else s / B.mass()
         beta = float(np.sum(z * (s - previous_s))) / previous_zs
         p = z + max(beta, 0) * p
@@ -164,6 +192,7 @@ def solve_cgnr(
         alpha = dot(r, q) / curvature
         g += alpha * p
         add_scaled(r, -alpha, q)
+        del q
         errors.append(dot(r, r) / pixels)
 
         # This is the fall in MSE, without the rounding error of subtracting two of them.

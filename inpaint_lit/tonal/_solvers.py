@@ -16,7 +16,7 @@ import numpy as np
 
 from ..core._arrays import Array, Image, Mask, channels, grey_level
 from ..core._checks import choose, positive, whole_number
-from ..core._progress import progress
+from ..core._threads import for_each_channel
 from ..core.errors import ConvergenceWarning, InputError
 from ..operators._registry import as_operator
 from ..operators.protocol import Operator
@@ -58,16 +58,26 @@ CPU = Backend(InpaintingMatrix, schwarz, voronoi_average, as_operator("diffusion
 _STRIP_ROWS = 64  # converted at a time, to spare a float64 copy of the whole picture
 
 
-def _in_grey_levels(image: Image) -> tuple[Image, float, float]:
-    """A float32 copy that spans 0–255, with NaN for infinity; its offset and scale."""
-    finite = np.isfinite(image)
-    low, level = grey_level(image if finite.all() else image[finite])
-    f = np.empty_like(image, np.float32, order="C")
-    for top in range(0, len(image), _STRIP_ROWS):
-        strip = slice(top, top + _STRIP_ROWS)
-        f[strip] = (image[strip].astype(np.float64) - low) / level
-    f[~finite] = np.nan
-    return f, low, level
+class _GreyScale(NamedTuple):
+    """The scale on which a picture spans 0–255."""
+
+    low: float
+    level: float
+
+    @staticmethod
+    def of(image: Image) -> _GreyScale:
+        finite = np.isfinite(image)
+        return _GreyScale(*grey_level(image if finite.all() else image[finite]))
+
+    def convert(self, values: Array, missing: float = np.nan) -> Array:
+        """A float32 copy on this scale, with `missing` for NaN and infinity."""
+        f = np.empty_like(values, np.float32, order="C")
+        for top in range(0, len(values), _STRIP_ROWS):
+            strip = slice(top, top + _STRIP_ROWS)
+            f[strip] = (values[strip].astype(np.float64) - self.low) / self.level
+        if values.dtype.kind == "f":
+            f[~np.isfinite(values)] = missing
+        return f
 
 # %% ../../nbs/library/tonal/solvers.ipynb #7be3ec27
 def _mean_history(histories: list[list[float]]) -> list[float]:
@@ -79,7 +89,8 @@ def _mean_history(histories: list[list[float]]) -> list[float]:
 
 def _least_squares(
     backend: Backend,
-    f: Image,
+    image: Image,
+    scale: _GreyScale,
     known: Mask,
     values: Array,
     solver: str,
@@ -89,19 +100,29 @@ def _least_squares(
     """Bring the (K, C) `values` to the optimum for diffusion, in place; return the MSEs."""
     B = backend.inpainting(known)
     precondition = backend.schwarz(B) if solver == "ras" else None
-    histories = []
-    for c in progress(range(values.shape[1]), "optimising values"):
-        target = B.grid(channels(f)[..., c])
-        valid = None
-        if np.isnan(target).any():
-            valid = np.isfinite(target).astype(np.float32)
-            target = np.nan_to_num(target)
-        result = solve_cgnr(B, target, values[:, c], tolerance, max_iterations, precondition, valid)
-        histories.append(result.errors)
-        if not result.converged:
-            message = f"the values were still improving after {max_iterations} iterations"
-            warnings.warn(f"{message}; raise max_iterations", ConvergenceWarning, stacklevel=3)
-    return _mean_history(histories)
+    B.mass()  # once, for all lanes
+
+    def fit_channel(c: int, lane: int) -> tuple[list[float], bool]:
+        plane = channels(image)[..., c]
+        is_valid = np.isfinite(plane)
+        result = solve_cgnr(
+            B.for_lane(lane),
+            B.grid(scale.convert(plane, missing=0)),
+            values[:, c],
+            tolerance,
+            max_iterations,
+            precondition,
+            valid=None if is_valid.all() else B.grid(is_valid),
+        )
+        return result.errors, result.converged
+
+    # A GPU has no use for lanes, and RAS keeps all threads busy with its blocks.
+    shared_pixels = known.size if backend is CPU and precondition is None else 0
+    fits = for_each_channel(fit_channel, values.shape[1], shared_pixels, "optimising values")
+    if not all(converged for _, converged in fits):
+        message = f"the values were still improving after {max_iterations} iterations"
+        warnings.warn(f"{message}; raise max_iterations", ConvergenceWarning, stacklevel=3)
+    return _mean_history([errors for errors, _ in fits])
 
 # %% ../../nbs/library/tonal/solvers.ipynb #0fe7885a
 # For each solver, the only operator that it suits, or None if it suits all.
@@ -123,11 +144,11 @@ def _starts(backend: Backend) -> dict[str, Callable[[Mask], Average] | None]:
     }
 
 
-def _suits_shepard_fit(f: Image, known: Mask, operator: str | Operator, solver: str) -> bool:
+def _suits_shepard_fit(image: Image, known: Mask, operator: str | Operator, solver: str) -> bool:
     """Whether to take one of the Shepard fits, which cannot leave out NaN."""
     if solver != "auto" or not isinstance(operator, str) or operator not in _SHEPARD_FITS:
         return False
-    return not known.all() and not np.isnan(f).any()
+    return not known.all() and bool(np.isfinite(image).all())
 
 
 def fit_on(
@@ -152,26 +173,31 @@ def fit_on(
     if operator == "diffusion":
         inpaint = partial(backend.diffusion, tolerance=_BALANCE_ACCURACY)
 
-    f, low, level = _in_grey_levels(image)
-
-    if _suits_shepard_fit(f, known, operator, solver):
+    scale = _GreyScale.of(image)
+    pixels = np.flatnonzero(known)
+    if _suits_shepard_fit(image, known, operator, solver):
         shepard_fit = _SHEPARD_FITS[str(operator)]
-        planes = np.ascontiguousarray(np.moveaxis(channels(f), 2, 0))
+        planes = np.ascontiguousarray(np.moveaxis(scale.convert(channels(image)), 2, 0))
         values, errors = shepard_fit(planes, known, tolerance, max_iterations)
     elif solver == "balance" or operator != "diffusion":
-        make_average = make_average or backend.voronoi_average
-        values, errors = balance(f, known, inpaint, make_average(known), tolerance, max_iterations)
+        average = (make_average or backend.voronoi_average)(known)
+        f = scale.convert(image)
+        values, errors = balance(f, known, inpaint, average, tolerance, max_iterations)
     else:
         if make_average:
             average = make_average(known)
+            f = scale.convert(image)
             values, errors = balance(f, known, inpaint, average, _START_TOLERANCE, max_iterations)
             errors.pop()  # least squares begins by measuring the same values
+            del f
         else:
-            values = channels(f)[known]
+            values = scale.convert(image.reshape(known.size, -1)[pixels].T).T
             errors = []
         values = values.astype(np.float64)
-        errors += _least_squares(backend, f, known, values, solver, tolerance, max_iterations)
+        errors += _least_squares(
+            backend, image, scale, known, values, solver, tolerance, max_iterations
+        )
 
-    stored = np.zeros_like(f, np.float64)
-    channels(stored)[known] = values.astype(np.float64) * level + low
-    return Fit(stored, [float(error) * level**2 for error in errors])
+    stored = np.zeros_like(image, np.float64, order="C")
+    stored.reshape(known.size, -1)[pixels] = values.astype(np.float64) * scale.level + scale.low
+    return Fit(stored, [float(error) * scale.level**2 for error in errors])
