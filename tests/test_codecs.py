@@ -7,6 +7,7 @@ import pytest
 
 import inpaint_lit as il
 from inpaint_lit.api._codecs import CODECS
+from inpaint_lit.codecs import _diffusion
 from inpaint_lit.codecs._edge import denoise
 from inpaint_lit.codecs._palette import PaletteRjip
 from inpaint_lit.evaluation._peer_files import bracket, decode_peer
@@ -244,3 +245,18 @@ def test_auto_tries_other_codecs_only_at_high_rates(photo, ratio, rivals, monkey
     monkeypatch.setattr("inpaint_lit.api._codecs.CODECS", Table(CODECS))
     il.encode(photo, ratio=ratio, effort=1)
     assert tried - {"mesh"} == rivals
+
+
+def test_the_diffusion_codec_tries_its_settings_on_a_sample_of_a_large_picture(monkeypatch):
+    image = np.tile(il.sample("astronaut")[100:140], (1, 3, 1))
+    widths = []
+
+    class Counted(_diffusion.FittedMask):
+        def __init__(self, f, *arguments):
+            widths.append(f.shape[2])
+            super().__init__(f, *arguments)
+
+    monkeypatch.setattr(_diffusion, "FittedMask", Counted)
+    data = il.encode(image, ratio=40, codec="diffusion", color="luma", effort=1)
+    assert 2 <= widths.count(image.shape[1]) <= 6 < len(widths) / 2  # at most three for each layer
+    assert il.psnr(image, il.decode(data)) > 22

@@ -41,6 +41,9 @@ MASKS = {
     "optimised": lambda image, y, x: il.optimize_mask(image, density=0.04),
     "huge hole": lambda image, y, x: (y < 1) | (x < 2),
     "two pixels": lambda image, y, x: np.isin(y * x.shape[1] + x, [image.argmin(), image.argmax()]),
+    "lattice": lambda image, y, x: (x % 14 == 2) & (y % 14 == 1),
+    "far corners": lambda image, y, x: (y + x == 0) | (y + x == (y + x).max()),
+    "dots around a hole": lambda image, y, x: sprinkled(0.05)(image, y, x) & (abs(x - 120) > 25),
     "walls": lambda image, y, x: (x % 23 == 5) & ((y + 9 * x) % 97 > 3),
 }
 
@@ -73,17 +76,41 @@ def test_history_tolerance_and_warning(solver):
     assert not cut.converged and len(cut.residuals) == 1
 
 
+@pytest.mark.parametrize("solver", ["multigrid", "oras"])
+def test_rounding_does_not_pile_up_in_a_wide_hole(solver):
+    ramp = np.tile(np.linspace(0, 255, 1500), (300, 1))  # the exact solution
+    known = np.zeros(ramp.shape, bool)
+    known[:, [0, -1]] = True
+    result = il.inpaint(ramp * known, known=known, solver=solver, tolerance=1e-3)
+    assert il.mse(result, ramp) ** 0.5 < 1e-3
+
+
+def test_leaving_out_the_last_residual_keeps_the_image():
+    image, known, _ = case("5 %", (256, 256))
+    whole = il.solve_diffusion(image, known=known, tolerance=0.1)
+    short = il.solve_diffusion(image, known=known, tolerance=0.1, last_residual=False)
+    assert np.array_equal(short.image, whole.image)
+    assert short.converged and short.residuals == whole.residuals[:-1]
+
+
+def test_any_byte_but_zero_marks_a_known_pixel():
+    image, known, _ = case("5 %", (256, 256))
+    as_pillow_stores_it = (known * np.uint8(255)).view(bool)
+    result = il.inpaint(image, known=as_pillow_stores_it)
+    assert np.array_equal(result, il.inpaint(image, known=known))
+
+
 def test_threads_do_not_change_a_result(monkeypatch):
-    image = il.sample("camera")
+    image = il.sample("astronaut")[:400]
 
     def work(_=None):
-        known = il.optimize_mask(image, rounds=4, exchange_cycles=1, density=0.02)
+        known = il.optimize_mask(image, rounds=4, exchange_cycles=1, density=0.005)
         values = il.optimize_values(image, known=known)
         return values.tobytes() + il.inpaint(values, known=known, solver="oras").tobytes()
 
     with ThreadPoolExecutor(2) as callers:
         results = set(callers.map(work, range(2)))
-    for count in (1, 5):
+    for count in (1, 3, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", count)
         results.add(work())
     assert len(results) == 1

@@ -34,7 +34,7 @@ __all__ = ['inpainted', 'draw_harmonic', 'HarmonicFit']
 # %% ../../nbs/library/codecs/harmonic.ipynb #466247d1
 # The solver's tolerances, in grey levels. The decoder's is tight. The encoder's only steer its
 # choices, and were chosen by trial.
-_DECODER_TOLERANCE = 0.1
+_DECODER_TOLERANCE = 0.04
 _ROUGH_TOLERANCE = 0.5
 _OVERLAP_TOLERANCE = 0.3
 

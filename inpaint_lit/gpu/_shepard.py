@@ -15,6 +15,7 @@ from ._cells import voronoi_cells
 from ._device import BLOCK_WIDTH, DeviceArray, Kernel, cupy, defines
 from ._diffusion import diffusion
 from inpaint_lit.operators._shepard import (
+    GAP_TOLERANCE,
     ADAPTIVE_REACH,
     MAX_WIDTH,
     NARROWEST,
@@ -110,7 +111,7 @@ def _quotient(maps: DeviceArray) -> DeviceArray:
     pixels = xp.ascontiguousarray(xp.moveaxis(planes, 0, 2))
     if weight_map.all():
         return pixels
-    return diffusion(pixels, weight_map > 0)
+    return diffusion(pixels, weight_map > 0, tolerance=GAP_TOLERANCE)
 
 
 def shepard(

@@ -5,29 +5,34 @@
 # %% ../../nbs/library/operators/loading.ipynb #be6d0945
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import kernel
+from ..core._kernels import inner_kernel, kernel
 from ..core._threads import in_bands
 from ._layout import EVEN, ODD, zero_grid
-from ._problem import Problem, known_columns
+from ._problem import KnownColumns, Problem
 
 # %% auto #0
 __all__ = ['load', 'store']
 
 # %% ../../nbs/library/operators/loading.ipynb #609db5ca
-@kernel
+@inner_kernel
 def _load_rows(
-    pixels: Array, known: Array, middle: float, level: float, grids: Array, start: int, stop: int
+    pixels: Array,
+    listed: KnownColumns,
+    middle: float,
+    level: float,
+    grids: Array,
+    start: int,
+    stop: int,
 ) -> None:
-    scratch = np.empty(known.shape[1], np.uint32)
     for y in range(start, stop):
-        columns = known_columns(known[y], scratch)
         for c in range(len(grids)):
-            for x in columns:
+            for k in range(listed.starts[y], listed.stops[y]):
+                x = listed.columns[k]
                 half = x & 1
                 slot = (x >> 1) + 1
                 grids[c, y + 1, half, slot] = (float(pixels[y, x, c]) - middle) / level
@@ -35,11 +40,10 @@ def _load_rows(
 
 def load(problem: Problem) -> Array:
     """One split grid for each channel: the known values in grey levels, and zero elsewhere."""
-    pixels = problem.pixels
-    known = problem.known
-    height, width, channel_count = pixels.shape
+    height, width, channel_count = problem.pixels.shape
     grids = zero_grid(height, width, channel_count)
-    in_bands(_load_rows, height, known.size, pixels, known, problem.middle, problem.level, grids)
+    arguments = problem.pixels, problem.listed, problem.middle, problem.level, grids
+    in_bands(_load_rows, height, height * width, *arguments)
     return grids
 
 # %% ../../nbs/library/operators/loading.ipynb #1188e457
@@ -57,7 +61,7 @@ class _OutputScale(NamedTuple):
 def _store_rows(
     grids: Array,
     pixels: Array,
-    known: Array,
+    listed: KnownColumns,
     scale: _OutputScale,
     flat_rows: Array,
     start: int,
@@ -66,9 +70,7 @@ def _store_rows(
     level, middle, low, high, rounding = scale
     _, width, channel_count = pixels.shape
     lines = np.empty((channel_count, width + 1), pixels.dtype)  # + 1 for an odd width's spare slot
-    scratch = np.empty(width, np.uint32)
     for y in range(start, stop):
-        columns = known_columns(known[y], scratch)
         for c in range(channel_count):
             # Scale and clip the channel's row, and interleave its halves.
             even = grids[c, y + 1, EVEN, 1:]
@@ -79,7 +81,8 @@ def _store_rows(
                 line[2 * i + 1] = min(max(odd[i] * level + middle, low), high) + rounding
 
             # The known pixels are copied, so that they suffer no rounding.
-            for x in columns:
+            for k in range(listed.starts[y], listed.stops[y]):
+                x = listed.columns[k]
                 line[x] = pixels[y, x, c]
 
         # Interleave the channels. RGB has its own loop: only a fixed stride is vectorised.
@@ -99,10 +102,13 @@ def _store_rows(
 def store(problem: Problem, grids: Array) -> Array:
     """The inverse of `load`, with the known pixels copied exactly."""
     pixels = problem.pixels
-    known = problem.known
     out = np.empty(pixels.shape, pixels.dtype)
     rounding = 0.5 if out.dtype.kind == "u" else 0.0
-    scale = _OutputScale(problem.level, problem.middle, problem.low, problem.high, rounding)
+    number: Any = np.float64 if out.dtype == np.float64 else np.float32  # the latter is faster
+    numbers = problem.level, problem.middle, problem.low, problem.high, rounding
+    scale = _OutputScale(*map(number, numbers))
     flat_rows = out.reshape(len(out), -1)
-    in_bands(_store_rows, len(out), known.size, grids, pixels, known, scale, flat_rows)
+    in_bands(
+        _store_rows, len(out), problem.known.size, grids, pixels, problem.listed, scale, flat_rows
+    )
     return out

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,14 +16,14 @@ import numpy as np
 from ..core._arrays import Array, Image, ImageLike, Mask, cast, channels, grey_level
 from ..core._axes import in_layout
 from ..core._checks import as_image, positive, require_finite, whole_number
-from ..core._kernels import kernel
+from ..core._kernels import inner_kernel
 from ..core._masks import known_values, require_known
 from ..core._missing import as_damaged
 from ..core._threads import bands, run_all
 from ..core.errors import ConvergenceWarning, InputError
 
 # %% auto #0
-__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'known_columns', 'Problem', 'as_plane']
+__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'KnownColumns', 'Problem', 'as_plane']
 
 # %% ../../nbs/library/operators/problem.ipynb #cf129c49
 TOLERANCE = 0.05  # RMS error in grey levels: far below the 0.29 that rounding to 8 bits adds
@@ -78,25 +79,47 @@ class Solution:
         )
 
 # %% ../../nbs/library/operators/problem.ipynb #7b953492
-@kernel
-def known_columns(row: Array, scratch: Array) -> Array:
-    """The columns at which a row of the mask is true, as a slice of `scratch`."""
-    count = 0
-    for x in range(len(row)):
-        scratch[count] = x  # the next column overwrites it, unless the count moves on
-        count += row[x]
-    return scratch[:count]
+class KnownColumns(NamedTuple):
+    """The known pixels of row y are in the columns `columns[starts[y] : stops[y]]`."""
+
+    columns: Array  # unsigned, which spares each index a test
+    starts: Array
+    stops: Array
 
 
-@kernel
-def _range_of_rows(pixels: Array, known: Array, start: int, stop: int) -> tuple[float, float]:
-    scratch = np.empty(known.shape[1], np.uint32)  # unsigned, which spares each index a test
+@inner_kernel
+def _list_rows(known: Array, listed: KnownColumns, count: int, start: int, stop: int) -> None:
+    for y in range(start, stop):
+        listed.starts[y] = count
+        row = known[y]
+        for x in range(len(row)):
+            listed.columns[count] = x  # the next column overwrites it, unless the count moves on
+            count += row[x]
+        listed.stops[y] = count
+
+
+def _list_columns(known: Mask) -> KnownColumns:
+    calls = []
+    length = 0
+    for start, stop in bands(len(known), known.size):
+        calls.append((length, start, stop))
+        length += int(np.count_nonzero(known[start:stop])) + 1  # a band writes one entry too many
+    starts, stops = np.empty((2, len(known)), np.int64)
+    listed = KnownColumns(np.empty(length, np.uint32), starts, stops)
+    run_all(partial(_list_rows, known, listed), calls)
+    return listed
+
+
+@inner_kernel
+def _range_of_rows(
+    pixels: Array, listed: KnownColumns, start: int, stop: int
+) -> tuple[float, float]:
     low, high = math.inf, -math.inf
     for y in range(start, stop):
-        columns = known_columns(known[y], scratch)
         for c in range(pixels.shape[2]):
-            for x in columns:  # a short loop lets the processor wait for many pixels at once
-                value = pixels[y, x, c]
+            # A short loop lets the processor wait for many pixels at once.
+            for k in range(listed.starts[y], listed.stops[y]):
+                value = pixels[y, listed.columns[k], c]
                 if math.isnan(value):
                     return -math.inf, math.inf
                 low = min(low, float(value))
@@ -104,9 +127,9 @@ def _range_of_rows(pixels: Array, known: Array, start: int, stop: int) -> tuple[
     return low, high
 
 
-def _known_range(pixels: Array, known: Mask) -> tuple[float, float]:
+def _known_range(pixels: Array, listed: KnownColumns) -> tuple[float, float]:
     """The smallest and the largest known value. A NaN among them makes the range infinite."""
-    calls = [(pixels, known, start, stop) for start, stop in bands(len(known), known.size)]
+    calls = [(pixels, listed, start, stop) for start, stop in bands(len(pixels), pixels.size)]
     lows, highs = zip(*run_all(_range_of_rows, calls), strict=True)
     return min(lows), max(highs)
 
@@ -123,13 +146,14 @@ class Problem:
         self._channel_axis = channel_axis
         self.image = self._damaged.pixels
         self.known = require_known(self._damaged.known)
-        self.unknowns = self.known.size - int(np.count_nonzero(self.known))
+        self.listed = _list_columns(self.known)
+        self.unknowns = self.known.size - int((self.listed.stops - self.listed.starts).sum())
 
         self.pixels = channels(self.image)  # (H, W, C)
         if self.pixels.dtype not in _KERNEL_DTYPES:
             self.pixels = self.pixels.astype(np.float64)
 
-        self.low, self.high = _known_range(self.pixels, self.known)
+        self.low, self.high = _known_range(self.pixels, self.listed)
         if math.isinf(self.low) or math.isinf(self.high):
             known_values(self.image, self.known)  # raises, with a count of the bad values
 

@@ -19,9 +19,9 @@ from ..geometry.voronoi import voronoi_cells
 from .multigrid import solve_multigrid
 
 # %% auto #0
-__all__ = ['BOX', 'WEIGHT_FLOOR', 'ROUND_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'MAX_WIDTH', 'Windows', 'accumulate',
-           'gaussian', 'shape_windows', 'round_windows', 'window_sizes', 'mask_windows', 'quotient', 'from_values',
-           'shepard']
+__all__ = ['BOX', 'WEIGHT_FLOOR', 'ROUND_WIDTH', 'NARROWEST', 'REACH', 'ADAPTIVE_REACH', 'GAP_TOLERANCE', 'MAX_WIDTH', 'Windows',
+           'accumulate', 'gaussian', 'shape_windows', 'round_windows', 'window_sizes', 'mask_windows', 'quotient',
+           'from_values', 'shepard']
 
 # %% ../../nbs/1_filling_in/05_shepard.ipynb #7354d4a2
 # A rectangle of pixels. As in a slice, `bottom` and `right` lie just outside it.
@@ -160,6 +160,9 @@ def mask_windows(known: Mask, width: float, adaptive: bool) -> tuple[Windows, Ar
     return round_windows(points, sigmas, reach, known.shape), sigmas
 
 
+GAP_TOLERANCE = 0.005  # grey levels; so small that it does not matter which solver is used
+
+
 def quotient(maps: Array) -> Array:
     """(C, H, W): the reconstruction. Diffusion fills whatever no window has reached."""
     value_maps, weight_map = maps[:-1], maps[-1]
@@ -167,7 +170,8 @@ def quotient(maps: Array) -> Array:
     if weight_map.all():
         return planes
     image = np.moveaxis(planes, 0, 2)
-    filled = solve_multigrid(image, known=weight_map > 0).image  # a fast solver for diffusion
+    # Multigrid is a fast solver for diffusion.
+    filled = solve_multigrid(image, known=weight_map > 0, tolerance=GAP_TOLERANCE).image
     return np.moveaxis(filled, 2, 0)
 
 # %% ../../nbs/1_filling_in/05_shepard.ipynb #c741d2c5

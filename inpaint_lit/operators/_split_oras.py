@@ -74,11 +74,13 @@ def split_oras_iteration(
     in_bands(_plain_residual, height, r.size, u, diagonal, b, r, squared_norms)
 
     def correct(rows: slice, weights: Array, columns: Partition, target: float) -> None:
-        plain_diagonal = np.empty_like(r[rows])
-        correction = np.zeros_like(r[rows])
+        # Memory delivers whole rows far faster than the blocks' short pieces of them.
+        residual = r[rows].copy()
+        plain_diagonal = np.empty_like(residual)
+        correction = np.zeros_like(residual)
         _merge_diagonal(diagonal, rows.start, plain_diagonal)
         cuts = rows.start > 0, rows.stop < height
-        strip = Strip(plain_diagonal, correction, r[rows], weights, *cuts)
+        strip = Strip(plain_diagonal, correction, residual, weights, *cuts)
         correct_strip(strip, columns, settings.robin, target)
         _add_rows(correction, u, rows.start)
 

@@ -19,8 +19,7 @@ from ..geometry._predicates import Record
 from ..geometry._tiles import Tile
 from ._anisotropic import _PROBE_DIRECTIONS, _SHARE_DIVISOR, form
 from ._canvas import Canvas, fill_in, is_small
-from ._problem import TOLERANCE
-from ._shepard import _TINY, WEIGHT_FLOOR, quotient
+from ._shepard import _TINY, GAP_TOLERANCE, WEIGHT_FLOOR, quotient
 
 # %% auto #0
 __all__ = ['BUMP', 'PROBE_MARGIN', 'Bumps', 'maps_in_tiles', 'Sketch']
@@ -280,7 +279,7 @@ class Sketch:
         if self.has_holes:
             low, high = self._range()
             _, level = grey_level(np.array([low, high], float))
-            fill_in(self.canvases, self.reached, TOLERANCE * level)
+            fill_in(self.canvases, self.reached, GAP_TOLERANCE * level)
             for canvas in self.canvases:
                 np.clip(canvas.upright, low, high, out=canvas.upright)
         return [canvas.plane for canvas in self.canvases]

@@ -110,6 +110,8 @@ class _OrasMultigrid(Multigrid):
         level = self.levels[depth]
         super().relax(depth, u, b, _NO_SWEEPS, correction=correction)
         split_oras_iteration(u, level.diagonal, b, level.width, self.settings)
+        if restrict_to is NO_GRID:
+            return 0.0
         return super().relax(depth, u, b, _NO_SWEEPS, restrict_to=restrict_to)
 
 

@@ -132,7 +132,9 @@ _FINEST_ACCURACY = 1e-4  # no product is asked to be more exact
 _NEGLIGIBLE_MSE = 1e-8
 _NEGLIGIBLE_GAIN = 1e-7
 
-_GRADIENT_SLACK = 16  # the gradient only steers, so it may be this much rougher; by trial
+# Both are chosen by trial.
+_GRADIENT_SLACK = 2  # the gradient only steers, so it may be off by this many of the last step
+_PRODUCT_MARGIN = 12  # the errors of Bp add up in the residual, so they must be this much smaller
 
 
 class CgnrResult(NamedTuple):
@@ -169,13 +171,14 @@ def solve_cgnr(
     p = np.zeros_like(g)
     previous_s = np.zeros_like(g)
     previous_zs = math.inf  # so that the first β is zero
+    gain = errors[0]  # the last step's fall in MSE; the first can be no larger
     for _ in range(max_iterations):
         mse = errors[-1]
         # An error of this size in a product changes the MSE by about the gain at which we stop.
         accuracy = max(math.sqrt(tolerance * mse), _FINEST_ACCURACY)
 
         # The direction p, from the preconditioned gradient and the last direction.
-        s = B.transpose(r, _GRADIENT_SLACK * accuracy, w)
+        s = B.transpose(r, max(_GRADIENT_SLACK * math.sqrt(gain), accuracy), w)
         z = precondition(s) if precondition else s / B.mass()
         beta = float(np.sum(z * (s - previous_s))) / previous_zs
         p = z + max(beta, 0) * p
@@ -183,7 +186,7 @@ def solve_cgnr(
         previous_zs = float(np.sum(z * s)) or math.inf
 
         # The best step along it.
-        q = B.forward(p, accuracy / 2)
+        q = B.forward(p, accuracy / _PRODUCT_MARGIN)
         if valid is not None:
             q *= valid
         curvature = dot(q, q)
