@@ -15,8 +15,8 @@ from ._cells import voronoi_cells
 from ._device import BLOCK_WIDTH, DeviceArray, Kernel, cupy, defines
 from ._diffusion import diffusion
 from inpaint_lit.operators._shepard import (
-    GAP_TOLERANCE,
     ADAPTIVE_REACH,
+    GAP_TOLERANCE,
     MAX_WIDTH,
     NARROWEST,
     REACH,

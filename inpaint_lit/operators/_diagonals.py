@@ -8,9 +8,18 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import inner_kernel, kernel
+from ..core._kernels import inner_kernel
 from ..core._threads import in_bands
-from ._layout import EVEN, FRAME, ODD, empty_grid, merge, pool_row, split
+from inpaint_lit.operators._layout import (
+    EVEN,
+    FRAME,
+    ODD,
+    empty_grid,
+    merge,
+    pool_row,
+    pooling_scratch,
+    split,
+)
 
 # %% auto #0
 __all__ = ['UNIT', 'BYTE_VALUE', 'split_diagonal', 'plain_diagonal', 'split_mask', 'coarsen_sinks', 'into_diagonal']
@@ -57,7 +66,7 @@ _TINY = np.float32(1e-20)  # keeps a cell without sinks from dividing by zero
 _ONE = np.float32(1)  # a Python number would turn the arithmetic into float64
 
 
-@kernel
+@inner_kernel
 def _coarsen_rows(
     fine: Array,
     conductance: np.float32,
@@ -65,11 +74,11 @@ def _coarsen_rows(
     resistance: np.float32,
     sinks: Array,
     shares: Array,
+    columns: Array,
+    sums: Array,
     start: int,
     stop: int,
 ) -> None:
-    columns = np.empty(fine.shape[1:], np.float32)
-    sums = np.zeros(fine.shape[2], np.float32)
     for y in range(start, stop):
         pool_row(fine, y, spread, columns, sums)
         for half in range(2):
@@ -96,7 +105,11 @@ def coarsen_sinks(
     sinks = empty_grid(height, width, dtype=np.uint8)
     shares = empty_grid(height, width)
     rule = np.float32(conductance), spread, np.float32(resistance)
-    in_bands(_coarsen_rows, height, fine.size // 4, fine, *rule, sinks, shares)
+
+    def coarsen_band(start: int, stop: int) -> None:
+        _coarsen_rows(fine, *rule, sinks, shares, *pooling_scratch(fine), start, stop)
+
+    in_bands(coarsen_band, height, fine.size // 4)
     return sinks, shares
 
 # %% ../../nbs/library/operators/diagonals.ipynb #2ad641d1

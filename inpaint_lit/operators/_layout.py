@@ -8,12 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._kernels import inner_kernel, kernel
+from ..core._kernels import inner_kernel
 from ..core._threads import in_bands
 
 # %% auto #0
 __all__ = ['EVEN', 'ODD', 'FRAME', 'zero_grid', 'empty_grid', 'zero_row', 'split', 'merge', 'positions', 'positions_of',
-           'pool_row', 'pool']
+           'pool_row', 'pooling_scratch', 'pool']
 
 # %% ../../nbs/library/operators/layout.ipynb #20d7b348
 EVEN, ODD = 0, 1  # the halves of a row
@@ -103,10 +103,15 @@ def pool_row(fine: Array, y: int, spread: float, columns: Array, sums: Array) ->
         sums[i] = near * (even[i + 1] + odd[i + 1]) + far * (odd[i] + even[i + 2])
 
 
-@kernel
-def _pool_rows(fine: Array, coarse: Array, spread: float, start: int, stop: int) -> None:
-    columns = np.empty(fine.shape[1:], np.float32)
-    sums = np.zeros(fine.shape[2], np.float32)
+def pooling_scratch(fine: Array) -> tuple[Array, Array]:
+    """`columns` and `sums` for `pool_row`. A kernel that allocates takes longer to compile."""
+    return np.empty(fine.shape[1:], np.float32), np.zeros(fine.shape[2], np.float32)
+
+
+@inner_kernel
+def _pool_rows(
+    fine: Array, coarse: Array, spread: float, columns: Array, sums: Array, start: int, stop: int
+) -> None:
     for y in range(start, stop):
         pool_row(fine, y, spread, columns, sums)
         even = coarse[y + 1, EVEN, 1:]
@@ -117,5 +122,9 @@ def _pool_rows(fine: Array, coarse: Array, spread: float, start: int, stop: int)
 
 def pool(fine: Array, coarse: Array, spread: float = 0.0) -> Array:
     """Write the sums over the 2×2 blocks of `fine` into `coarse`, and return that."""
-    in_bands(_pool_rows, len(coarse) - FRAME, fine.size // 4, fine, coarse, spread)
+
+    def pool_band(start: int, stop: int) -> None:
+        _pool_rows(fine, coarse, spread, *pooling_scratch(fine), start, stop)
+
+    in_bands(pool_band, len(coarse) - FRAME, fine.size // 4)
     return coarse

@@ -178,8 +178,7 @@ class LeanMultigrid(Multigrid):
 
     def first_guess(self, values: Array) -> Array:
         guess = super().first_guess(values)
-        for level in self.levels:
-            level.share = NO_GRID  # `finish_with_cg` may need the memory
+        self.drop_shares()  # `finish_with_cg` may need the memory
         return guess
 
     def pool_values(self, values: Array) -> None:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._kernels import inner_kernel, kernel
+from ..core._kernels import inner_kernel
 from ..core._threads import in_bands
 from ._layout import EVEN, ODD, zero_grid
 from ._problem import KnownColumns, Problem
@@ -57,19 +57,19 @@ class _OutputScale(NamedTuple):
     rounding: float  # added before the value is cut to the output's dtype
 
 
-@kernel
+@inner_kernel
 def _store_rows(
     grids: Array,
     pixels: Array,
     listed: KnownColumns,
     scale: _OutputScale,
     flat_rows: Array,
+    lines: Array,
     start: int,
     stop: int,
 ) -> None:
     level, middle, low, high, rounding = scale
     _, width, channel_count = pixels.shape
-    lines = np.empty((channel_count, width + 1), pixels.dtype)  # + 1 for an odd width's spare slot
     for y in range(start, stop):
         for c in range(channel_count):
             # Scale and clip the channel's row, and interleave its halves.
@@ -108,7 +108,11 @@ def store(problem: Problem, grids: Array) -> Array:
     numbers = problem.level, problem.middle, problem.low, problem.high, rounding
     scale = _OutputScale(*map(number, numbers))
     flat_rows = out.reshape(len(out), -1)
-    in_bands(
-        _store_rows, len(out), problem.known.size, grids, pixels, problem.listed, scale, flat_rows
-    )
+    height, width, channel_count = pixels.shape
+
+    def store_band(start: int, stop: int) -> None:
+        lines = np.empty((channel_count, width + 1), out.dtype)  # + 1 for an odd width's spare slot
+        _store_rows(grids, pixels, problem.listed, scale, flat_rows, lines, start, stop)
+
+    in_bands(store_band, height, height * width)
     return out

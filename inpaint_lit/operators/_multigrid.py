@@ -8,7 +8,9 @@ from __future__ import annotations
 import copy
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -211,6 +213,11 @@ class Multigrid:
             level.b *= level.share
         return self.climb()
 
+    def drop_shares(self) -> None:
+        """Free the memory that only a first guess needs."""
+        for level in self.levels:
+            level.share = NO_GRID
+
     def correction(self) -> Array:
         """The error on the second finest grid, estimated from the residual restricted to it."""
         for finer, level in pairwise(self.levels[1:]):
@@ -341,7 +348,7 @@ def iterate_cycles(
 # %% ../../nbs/5_speed/01_multigrid.ipynb #9fbc8917
 def solve_problem(
     problem: Problem,
-    grids: Multigrid,
+    make_grids: Callable[[Mask], Multigrid],
     tolerance: float,
     max_iterations: int | None,
     last_residual: bool,
@@ -350,13 +357,13 @@ def solve_problem(
     stop = stopping_rule(tolerance, max_iterations, MAX_PASSES)
     planes = load(problem)
 
-    def solve_channel(c: int, lane: int) -> Report:
+    def solve_channel(grids: Multigrid, c: int, lane: int) -> Report:
         own = grids.for_lane(lane)
-        return iterate_cycles(
-            own, planes[c], None, stop.tolerance, stop.max_iterations, last_residual
-        )
+        return iterate_cycles(own, planes[c], None, *stop, last_residual)
 
-    reports = for_each_channel(solve_channel, len(planes), problem.known.size, "inpainting")
+    task = partial(solve_channel, make_grids(problem.known))
+    reports = for_each_channel(task, len(planes), problem.known.size, "inpainting")
+    del task  # the hierarchy makes room for the result
     return problem.solution(store(problem, planes), reports)
 
 
@@ -381,7 +388,5 @@ def solve_multigrid(
         False lets `residuals` end one pass early, which saves a little time. The image is the same.
     """
     problem = Problem(image, known, channel_axis)
-    grids = Multigrid(problem.known)
-    return solve_problem(
-        problem, grids, tolerance, max_iterations, flag("last_residual", last_residual)
-    )
+    last_residual = flag("last_residual", last_residual)
+    return solve_problem(problem, Multigrid, tolerance, max_iterations, last_residual)

@@ -49,9 +49,7 @@ def _relax_row(u: Array, diagonal: Array, b: Array, y: int, half: int, omega: np
     source = b[min(y + 1, len(b) - 1), half, 1:]  # b may be a single row of zeros
 
     for i in range(len(own) - 1):
-        total = (above[i] + below[i]) + (left[i] + right[i])
-        if len(b) > 1:  # the compiler moves this test out of the loop
-            total += source[i]
+        total = source[i] + (above[i] + below[i]) + (left[i] + right[i])
         sixteenths = np.float32(centre[i])
         relaxed = total / max(sixteenths * BYTE_VALUE, _ONE)  # a known pixel must not divide by 0
         weight = min(sixteenths, omega)  # 0 at a known pixel, and ω at any other

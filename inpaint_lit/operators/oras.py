@@ -5,6 +5,8 @@
 # %% ../../nbs/library/operators/oras.ipynb #eed27bb0
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
@@ -145,5 +147,5 @@ def solve_oras(
     overlap = whole_number("overlap", overlap, 1)  # without any, the iteration can diverge
     settings = _checked_settings(block, overlap, robin, SMOOTHING_REDUCTION)
     problem = Problem(image, known, channel_axis)
-    grids = _OrasMultigrid(problem.known, settings)
-    return solve_problem(problem, grids, tolerance, max_iterations, last_residual=True)
+    make_grids = partial(_OrasMultigrid, settings=settings)
+    return solve_problem(problem, make_grids, tolerance, max_iterations, last_residual=True)

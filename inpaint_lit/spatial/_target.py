@@ -89,14 +89,15 @@ class Target:
         self.thread_safe = is_built_in(operator)
         # The last reconstruction of `rough_error`, from which the next one starts.
         self.latest: Array | None = None
-        self.latest_known = np.zeros(self.shape, bool)
+        self.latest_known = np.packbits(np.zeros(self.size, bool))
+        self.latest_errors = np.empty(self.shape, np.float32)
 
     def error(self, known: Mask) -> Array:
         """(H, W): the squared error of the reconstruction from `known`."""
         return error_map(self.image, self.operator(self.image, known))
 
     def rough_error(self, known: Mask) -> Array:
-        """Like `error`, and accurate enough to rank pixels.
+        """Like `error`, accurate enough to rank pixels. The next call may overwrite the result.
 
         Diffusion stays in its solver's layout, and makes one cycle from the last reconstruction.
         """
@@ -110,21 +111,23 @@ class Target:
             self.latest = zero_grid(height, width, channel_count)
         latest = self.latest
 
-        new_pixels = np.flatnonzero(known > self.latest_known)
-        self.latest_known[:] = known
+        bits = np.packbits(known)
+        new_pixels = np.flatnonzero(np.unpackbits(bits & ~self.latest_known).view(bool))
+        self.latest_known = bits
         values = image.reshape(self.size, channel_count)[new_pixels]
         latest.reshape(channel_count, -1)[:, positions_of(new_pixels, width)] = values.T
         grids = Multigrid(known)
         # Without a right-hand side the solver makes a first guess, and with one it takes ours.
         right_side = None if is_first else grids.levels[0].b
+        if not is_first:
+            grids.drop_shares()
 
         def solve_channel(c: int, lane: int) -> None:
             solve_roughly(grids.for_lane(lane), latest[c], right_side, tolerance=math.inf)
 
         for_each_channel(solve_channel, channel_count, self.size, "inpainting")
-        errors = np.empty(self.shape, np.float32)
-        in_bands(_split_errors, height, self.size, image, latest, errors)
-        return errors
+        in_bands(_split_errors, height, self.size, image, latest, self.latest_errors)
+        return self.latest_errors
 
     def adopt(self, array: Array) -> Array:
         """A host array, moved to where the picture is. Only a target on the GPU has to move it."""
