@@ -20,9 +20,11 @@ def test_every_lesson_has_todays_first_cell():
     notebooks = {*NBS.glob("*.ipynb"), *NBS.glob("[!.]*/*.ipynb")}  # no checkpoints
     assert {NBS / page.path for page in lessons} == notebooks
     for page in lessons:
-        first = next(cell for cell in json.loads(page.text)["cells"] if cell["cell_type"] == "code")
+        cells = json.loads(page.text)["cells"]
+        first, *rest = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
         wanted = colab.first_cell(contents.repository_address())
-        assert "".join(first["source"]) == wanted, f"{page.path}: run 'make export'"
+        assert first == wanted, f"{page.path}: run 'make export'"
+        assert wanted not in rest, f"{page.path}: delete the copy of its first code cell"
 
 
 @pytest.fixture
