@@ -13,7 +13,7 @@ from ..core._arrays import Array
 from ..core._kernels import inner_kernel
 from ..core._threads import in_bands
 from ._layout import EVEN, ODD, zero_grid
-from ._problem import KnownColumns, Problem
+from ._problem import KnownColumns, Problem, known_value
 
 # %% auto #0
 __all__ = ['load', 'store']
@@ -23,6 +23,7 @@ __all__ = ['load', 'store']
 def _load_rows(
     pixels: Array,
     listed: KnownColumns,
+    gathered: Array,
     middle: float,
     level: float,
     grids: Array,
@@ -35,15 +36,16 @@ def _load_rows(
                 x = listed.columns[k]
                 half = x & 1
                 slot = (x >> 1) + 1
-                grids[c, y + 1, half, slot] = (float(pixels[y, x, c]) - middle) / level
+                value = known_value(pixels, gathered, y, x, c, k)
+                grids[c, y + 1, half, slot] = (float(value) - middle) / level
 
 
 def load(problem: Problem) -> Array:
     """One split grid for each channel: the known values in grey levels, and zero elsewhere."""
     height, width, channel_count = problem.pixels.shape
     grids = zero_grid(height, width, channel_count)
-    arguments = problem.pixels, problem.listed, problem.middle, problem.level, grids
-    in_bands(_load_rows, height, height * width, *arguments)
+    source = problem.pixels, problem.listed, problem.gathered
+    in_bands(_load_rows, height, height * width, *source, problem.middle, problem.level, grids)
     return grids
 
 # %% ../../nbs/library/operators/loading.ipynb #1188e457
@@ -62,6 +64,7 @@ def _store_rows(
     grids: Array,
     pixels: Array,
     listed: KnownColumns,
+    gathered: Array,
     scale: _OutputScale,
     flat_rows: Array,
     lines: Array,
@@ -83,7 +86,7 @@ def _store_rows(
             # The known pixels are copied, so that they suffer no rounding.
             for k in range(listed.starts[y], listed.stops[y]):
                 x = listed.columns[k]
-                line[x] = pixels[y, x, c]
+                line[x] = known_value(pixels, gathered, y, x, c, k)
 
         # Interleave the channels. RGB has its own loop: only a fixed stride is vectorised.
         flat_row = flat_rows[y]
@@ -107,12 +110,13 @@ def store(problem: Problem, grids: Array) -> Array:
     number: Any = np.float64 if out.dtype == np.float64 else np.float32  # the latter is faster
     numbers = problem.level, problem.middle, problem.low, problem.high, rounding
     scale = _OutputScale(*map(number, numbers))
+    source = pixels, problem.listed, problem.gathered
     flat_rows = out.reshape(len(out), -1)
     height, width, channel_count = pixels.shape
 
     def store_band(start: int, stop: int) -> None:
         lines = np.empty((channel_count, width + 1), out.dtype)  # + 1 for an odd width's spare slot
-        _store_rows(grids, pixels, problem.listed, scale, flat_rows, lines, start, stop)
+        _store_rows(grids, *source, scale, flat_rows, lines, start, stop)
 
     in_bands(store_band, height, height * width)
     return out

@@ -9,21 +9,22 @@ import math
 import warnings
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core._arrays import Array, Image, ImageLike, Mask, cast, channels, grey_level
 from ..core._axes import in_layout
 from ..core._checks import as_image, positive, require_finite, whole_number
-from ..core._kernels import inner_kernel
+from ..core._kernels import inline_kernel, inner_kernel
 from ..core._masks import known_values, require_known
 from ..core._missing import as_damaged
 from ..core._threads import bands, run_all
 from ..core.errors import ConvergenceWarning, InputError
 
 # %% auto #0
-__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'KnownColumns', 'Problem', 'as_plane']
+__all__ = ['TOLERANCE', 'StoppingRule', 'stopping_rule', 'Report', 'Solution', 'KnownColumns', 'known_value', 'Problem',
+           'as_plane']
 
 # %% ../../nbs/library/operators/problem.ipynb #cf129c49
 TOLERANCE = 0.05  # RMS error in grey levels: far below the 0.29 that rounding to 8 bits adds
@@ -110,28 +111,50 @@ def _list_columns(known: Mask) -> KnownColumns:
     return listed
 
 
+_GATHERED_DENSITY = 1 / 8  # up to here, a copy of the known values takes little memory
+
+
+@inline_kernel
+def known_value(pixels: Array, gathered: Array, y: int, x: int, c: int, k: int) -> Any:
+    """Channel `c` of the known pixel (y, x), which is listed as number `k`."""
+    return gathered[c, k] if len(gathered) > 0 else pixels[y, x, c]
+
+
 @inner_kernel
-def _range_of_rows(
-    pixels: Array, listed: KnownColumns, start: int, stop: int
+def _survey_rows(
+    pixels: Array, listed: KnownColumns, gathered: Array, start: int, stop: int
 ) -> tuple[float, float]:
     low, high = math.inf, -math.inf
     for y in range(start, stop):
-        for c in range(pixels.shape[2]):
-            # A short loop lets the processor wait for many pixels at once.
+        # A short loop lets the processor wait for many pixels at once.
+        for c in range(len(gathered)):
             for k in range(listed.starts[y], listed.stops[y]):
-                value = pixels[y, listed.columns[k], c]
+                gathered[c, k] = pixels[y, listed.columns[k], c]
+
+        for c in range(pixels.shape[2]):
+            for k in range(listed.starts[y], listed.stops[y]):
+                value = float(known_value(pixels, gathered, y, listed.columns[k], c, k))
+                if low <= value <= high:
+                    continue
                 if math.isnan(value):
                     return -math.inf, math.inf
-                low = min(low, float(value))
-                high = max(high, float(value))
+                low = min(low, value)
+                high = max(high, value)
     return low, high
 
 
-def _known_range(pixels: Array, listed: KnownColumns) -> tuple[float, float]:
-    """The smallest and the largest known value. A NaN among them makes the range infinite."""
-    calls = [(pixels, listed, start, stop) for start, stop in bands(len(pixels), pixels.size)]
-    lows, highs = zip(*run_all(_range_of_rows, calls), strict=True)
-    return min(lows), max(highs)
+def _survey(pixels: Array, listed: KnownColumns) -> tuple[Array, float, float]:
+    """The (C, K) known values, or none of them if they are many; their smallest and their largest.
+
+    A NaN among them makes the range infinite.
+    """
+    height, width, channel_count = pixels.shape
+    count = len(listed.columns)
+    is_sparse = count <= _GATHERED_DENSITY * height * width
+    gathered = np.empty((channel_count if is_sparse else 0, count), pixels.dtype)
+    calls = [(pixels, listed, gathered, *band) for band in bands(height, pixels.size)]
+    lows, highs = zip(*run_all(_survey_rows, calls), strict=True)
+    return gathered, min(lows), max(highs)
 
 # %% ../../nbs/library/operators/problem.ipynb #b6295744
 # Each dtype costs a compilation of the kernels, so rarer ones are converted to float64.
@@ -153,7 +176,7 @@ class Problem:
         if self.pixels.dtype not in _KERNEL_DTYPES:
             self.pixels = self.pixels.astype(np.float64)
 
-        self.low, self.high = _known_range(self.pixels, self.listed)
+        self.gathered, self.low, self.high = _survey(self.pixels, self.listed)
         if math.isinf(self.low) or math.isinf(self.high):
             known_values(self.image, self.known)  # raises, with a count of the bad values
 

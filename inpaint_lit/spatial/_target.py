@@ -62,6 +62,30 @@ def _split_errors(f: Array, grids: Array, errors: Array, start: int, stop: int) 
             if width % 2 == 1:
                 row[-1] += (wanted[-1] - even[width // 2]) ** 2
 
+
+@inner_kernel
+def _rgb_errors(f: Array, grids: Array, errors: Array, start: int, stop: int) -> None:
+    """`_split_errors` for three channels, which lie side by side in the rows of `f`."""
+    width = errors.shape[1]
+    for y in range(start, stop):
+        wanted = f[y]
+        row = errors[y]
+        red = grids[0, y + 1]
+        green = grids[1, y + 1]
+        blue = grids[2, y + 1]
+        for i in range(width // 2):
+            even_error = (wanted[6 * i] - red[EVEN, i + 1]) ** 2
+            even_error += (wanted[6 * i + 1] - green[EVEN, i + 1]) ** 2
+            even_error += (wanted[6 * i + 2] - blue[EVEN, i + 1]) ** 2
+            odd_error = (wanted[6 * i + 3] - red[ODD, i + 1]) ** 2
+            odd_error += (wanted[6 * i + 4] - green[ODD, i + 1]) ** 2
+            odd_error += (wanted[6 * i + 5] - blue[ODD, i + 1]) ** 2
+            row[2 * i], row[2 * i + 1] = even_error, odd_error
+        if width % 2 == 1:
+            row[-1] = 0
+            for c in range(3):
+                row[-1] += (wanted[c - 3] - grids[c, y + 1, EVEN, -2]) ** 2
+
 # %% ../../nbs/library/spatial/target.ipynb #cea84191
 def _in_grey_levels(image: Image) -> Image:
     """The picture as float32, stretched to 0–255 and rounded to sixteenths."""
@@ -126,7 +150,11 @@ class Target:
             solve_roughly(grids.for_lane(lane), latest[c], right_side, tolerance=math.inf)
 
         for_each_channel(solve_channel, channel_count, self.size, "inpainting")
-        in_bands(_split_errors, height, self.size, image, latest, self.latest_errors)
+        if channel_count == 3:
+            rows = image.reshape(height, -1)
+            in_bands(_rgb_errors, height, self.size, rows, latest, self.latest_errors)
+        else:
+            in_bands(_split_errors, height, self.size, image, latest, self.latest_errors)
         return self.latest_errors
 
     def adopt(self, array: Array) -> Array:
