@@ -173,6 +173,21 @@ def test_exemplar_exchange_on_trui_and_on_fur(grey):
     assert gain_of_exemplar_exchange(grey("baboon")[:256, :256]) >= 0.17
 
 
+@pytest.mark.parametrize(("name", "step", "density"), [("disk", 1, 0.01), ("camera", 2, 0.05)])
+def test_rough_solves_choose_as_well_as_exact_ones(name, step, density):
+    picture = il.sample(name)[::step, ::step].astype(float)
+
+    def exact(values, mask):
+        return il.inpaint(values, known=mask)
+
+    def mean_error(operator):
+        options = {"density": density, "method": "delaunay", "operator": operator}
+        masks = [il.optimize_mask(picture, seed=seed, **options) for seed in range(8)]
+        return np.mean([il.mse(exact(picture, mask), picture) for mask in masks])
+
+    assert mean_error("diffusion") < 1.07 * mean_error(exact)
+
+
 def test_dithering_skips_known_pixels_and_follows_the_density(rng):
     ramp = np.tile(np.arange(100.0), (100, 1))
     known = rng.random((100, 100)) < 0.2

@@ -13,7 +13,7 @@ from ..core._threads import in_bands
 
 # %% auto #0
 __all__ = ['EVEN', 'ODD', 'FRAME', 'zero_grid', 'empty_grid', 'zero_row', 'split', 'merge', 'positions', 'positions_of',
-           'pool_row', 'pooling_scratch', 'pool']
+           'positions_at', 'pool_row', 'pooling_scratch', 'pool']
 
 # %% ../../nbs/library/operators/layout.ipynb #20d7b348
 EVEN, ODD = 0, 1  # the halves of a row
@@ -72,6 +72,11 @@ def positions(known: Mask) -> Array:
 def positions_of(pixels: Array, width: int) -> Array:
     """Where the pixels with these flat indices lie in a flattened split grid."""
     y, x = np.divmod(pixels, width)
+    return positions_at(y, x, width)
+
+
+def positions_at(y: Array, x: Array, width: int) -> Array:
+    """Where the pixels (y, x) lie in a flattened split grid. They may be in its frame."""
     halves_before = 2 * (y + 1) + (x & 1)
     flat: Array = halves_before * _half_length(width) + (x >> 1) + 1
     return flat

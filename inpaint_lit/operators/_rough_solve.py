@@ -6,13 +6,17 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
+
+import numpy as np
 
 from ..core._arrays import Array
-from ._multigrid import Multigrid, _step_size, iterate_cycles
+from ._layout import positions_at
+from ._multigrid import _SPREAD, Multigrid, _step_size, iterate_cycles
 from ._sweeps import NO_GRID, Sweeps
 
 # %% auto #0
-__all__ = ['solve_roughly']
+__all__ = ['solve_roughly', 'NewPixels']
 
 # %% ../../nbs/library/operators/rough_solve.ipynb #aa619c25
 # Both are chosen by trial.
@@ -36,3 +40,36 @@ def solve_roughly(grids: Multigrid, u: Array, b: Array | None, tolerance: float)
     grids.relax(0, u, b, _LIGHT_SWEEPS, correction)
     if _LEFT_OVER * step > tolerance:
         iterate_cycles(grids, u, b, tolerance)
+
+# %% ../../nbs/library/operators/rough_solve.ipynb #20563d34
+_UPDATE_SWEEPS = Sweeps(2, over_relaxation=1.3)  # by trial
+
+
+class NewPixels:
+    """The pixels with the flat indices `pixels`, which have just become known in `grids`."""
+
+    def __init__(self, grids: Multigrid, pixels: Array) -> None:
+        finest, second = grids.levels[:2]
+        y, x = np.divmod(pixels, finest.width)
+        self.at = positions_at(y, x, finest.width)
+
+        # Along each axis, a pixel is spread over its own cell and the nearer neighbour of that.
+        rows = np.array([y // 2, y // 2 + 2 * (y % 2) - 1], np.int64)
+        columns = np.array([x // 2, x // 2 + 2 * (x % 2) - 1], np.int64)
+        self.cells = positions_at(rows[:, None], columns, second.width).reshape(4, -1)
+        parts = np.array([1 - _SPREAD, _SPREAD], np.float32)
+        self.weights = np.outer(parts, parts).reshape(4, 1) * second.share.take(self.cells)
+
+    def update(self, grids: Multigrid, u: Array, values: Array) -> None:
+        """Move `u` from the solution without these pixels close to the one with their `values`."""
+        changes = values - u.take(self.at)
+        u.put(self.at, values)
+
+        # The right-hand sides of `first_guess`, for the change.
+        second = grids.levels[1]
+        second.b.fill(0)
+        np.add.at(second.b.reshape(-1), self.cells.ravel(), (self.weights * changes).ravel())
+        for finer, level in pairwise(grids.levels[1:]):
+            grids.pool(finer.b, level.b)
+            level.b *= level.share
+        grids.relax(0, u, grids.levels[0].b, _UPDATE_SWEEPS, correction=grids.climb())

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..core._threads import for_each_channel, in_bands, in_strips
 from ..operators._layout import EVEN, ODD, positions_of, zero_grid
 from ..operators._multigrid import Multigrid
 from ..operators._registry import as_operator, is_built_in
-from ..operators._rough_solve import solve_roughly
+from ..operators._rough_solve import NewPixels, solve_roughly
 from ..operators.protocol import Operator
 
 # %% auto #0
@@ -98,6 +99,28 @@ def _in_grey_levels(image: Image) -> Image:
     in_strips(convert, image.shape)
     return stretched
 
+# %% ../../nbs/library/spatial/target.ipynb #50967b7d
+class _Accuracy(NamedTuple):
+    rounds_per_cycle: int  # the other rounds get only an update, whose errors add up
+    tolerance: float  # of a cycle, in grey levels
+
+
+# Both are chosen by trial.
+_FOR_PHOTOGRAPHS = _Accuracy(rounds_per_cycle=4, tolerance=math.inf)
+_FOR_DRAWINGS = _Accuracy(rounds_per_cycle=1, tolerance=1.0)
+
+_SAMPLE_STEP = 7  # prime, so as not to fall in step with the blocks of a JPEG
+
+
+def _is_drawing(image: Image) -> bool:
+    """Whether most pixels equal both their right and their lower neighbour."""
+    planes = channels(image)
+    own = planes[:-1:_SAMPLE_STEP, :-1:_SAMPLE_STEP]
+    right = planes[:-1:_SAMPLE_STEP, 1::_SAMPLE_STEP]
+    below = planes[1::_SAMPLE_STEP, :-1:_SAMPLE_STEP]
+    is_flat = ((own == right) & (own == below)).all(axis=2)
+    return bool(2 * np.count_nonzero(is_flat) > is_flat.size)
+
 # %% ../../nbs/library/spatial/target.ipynb #bc567d22
 class Target:
     """A picture in grey levels, and the operator that is to reconstruct it."""
@@ -113,6 +136,8 @@ class Target:
         self.thread_safe = is_built_in(operator)
         # The last reconstruction of `rough_error`, from which the next one starts.
         self.latest: Array | None = None
+        self.accuracy = _FOR_DRAWINGS if _is_drawing(self.image) else _FOR_PHOTOGRAPHS
+        self.rounds = 0
         self.latest_known = np.packbits(np.zeros(self.size, bool))
         self.latest_errors = np.empty(self.shape, np.float32)
 
@@ -123,39 +148,55 @@ class Target:
     def rough_error(self, known: Mask) -> Array:
         """Like `error`, accurate enough to rank pixels. The next call may overwrite the result.
 
-        Diffusion stays in its solver's layout, and makes one cycle from the last reconstruction.
+        Diffusion stays in its solver's layout, and goes on from the last reconstruction.
         """
         if self.name != "diffusion":
             return self.error(known)
 
         image = channels(self.image)
-        height, width, channel_count = image.shape
-        is_first = self.latest is None
+        latest = self._reconstruct(known)
+        if len(latest) == 3:
+            rows = image.reshape(len(image), -1)
+            in_bands(_rgb_errors, len(image), self.size, rows, latest, self.latest_errors)
+        else:
+            in_bands(_split_errors, len(image), self.size, image, latest, self.latest_errors)
+        return self.latest_errors
+
+    def _reconstruct(self, known: Mask) -> Array:
+        """Bring `latest` close to the inpainting from `known`, and return it."""
+        height, width, channel_count = channels(self.image).shape
         if self.latest is None:
             self.latest = zero_grid(height, width, channel_count)
         latest = self.latest
 
         bits = np.packbits(known)
-        new_pixels = np.flatnonzero(np.unpackbits(bits & ~self.latest_known).view(bool))
+        has_lost_pixels = (self.latest_known & ~bits).any()
+        pixels = np.flatnonzero(np.unpackbits(bits & ~self.latest_known).view(bool))
+        values = self.image.reshape(self.size, channel_count).take(pixels, axis=0).T
         self.latest_known = bits
-        values = image.reshape(self.size, channel_count)[new_pixels]
-        latest.reshape(channel_count, -1)[:, positions_of(new_pixels, width)] = values.T
+
         grids = Multigrid(known)
-        # Without a right-hand side the solver makes a first guess, and with one it takes ours.
-        right_side = None if is_first else grids.levels[0].b
-        if not is_first:
-            grids.drop_shares()
+        is_first = self.rounds == 0
+        needs_cycle = has_lost_pixels or self.rounds % self.accuracy.rounds_per_cycle == 0
+        self.rounds += 1
 
-        def solve_channel(c: int, lane: int) -> None:
-            solve_roughly(grids.for_lane(lane), latest[c], right_side, tolerance=math.inf)
+        def cycle(c: int, lane: int) -> None:
+            latest[c].put(positions_of(pixels, width), values[c])
+            # Without a right-hand side the solver makes a first guess, and with one it takes ours.
+            right_side = None if is_first else grids.levels[0].b
+            solve_roughly(grids.for_lane(lane), latest[c], right_side, self.accuracy.tolerance)
 
-        for_each_channel(solve_channel, channel_count, self.size, "inpainting")
-        if channel_count == 3:
-            rows = image.reshape(height, -1)
-            in_bands(_rgb_errors, height, self.size, rows, latest, self.latest_errors)
+        def update(c: int, lane: int) -> None:
+            new_pixels.update(grids.for_lane(lane), latest[c], values[c])
+
+        if needs_cycle or len(grids.levels) == 1:
+            if not is_first:
+                grids.drop_shares()
+            for_each_channel(cycle, channel_count, self.size, "inpainting")
         else:
-            in_bands(_split_errors, height, self.size, image, latest, self.latest_errors)
-        return self.latest_errors
+            new_pixels = NewPixels(grids, pixels)
+            for_each_channel(update, channel_count, self.size, "inpainting")
+        return latest
 
     def adopt(self, array: Array) -> Array:
         """A host array, moved to where the picture is. Only a target on the GPU has to move it."""

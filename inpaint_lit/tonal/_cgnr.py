@@ -19,7 +19,7 @@ from ..core._masks import as_mask, known_pixels
 from ..core._threads import in_bands
 from ..core._vectors import add_scaled, dot
 from ..operators._layout import merge, positions, split, zero_grid
-from ..operators._multigrid import Multigrid
+from ..operators._multigrid import Multigrid, iterate_cycles
 from ..operators._rough_solve import solve_roughly
 
 # %% auto #0
@@ -77,7 +77,7 @@ class InpaintingMatrix:
         u = zero_grid(*self.known.shape)
         g = np.ascontiguousarray(g, np.float64)
         in_bands(_scatter, len(g), u.size, g, self.at, u.reshape(-1))
-        solve_roughly(self.grids, u, None, tolerance)
+        iterate_cycles(self.grids, u, None, tolerance)
         return u
 
     def transpose(self, r: Array, tolerance: float, w: Array | None = None) -> Array:
