@@ -142,6 +142,7 @@ def _read_layer(reader: Reader, shape: tuple[int, int, int]) -> Drawing:
 _CYCLES_PER_EFFORT = 2
 _VALUES_PER_EFFORT = 80_000
 _FINAL_SWEEPS = 2
+_SEAM_FADE = 24  # pixels, many times the lattice's spacing
 _MOST_MASKS = 3  # with exchange, on the whole picture
 _WITHIN_REACH = 0.08  # the step may make up for this much of log(size / budget)
 _FULL_ENOUGH = 0.97  # of the budget
@@ -167,7 +168,7 @@ class DiffusionCodec(LayerCodec):
         return _read_layer(reader, shape)
 
     def sample(self) -> LayerCodec:
-        return DiffusionCodec(patchwork(self.f))
+        return DiffusionCodec(patchwork(self.f, fade=_SEAM_FADE))
 
     def search(self, budget: int, effort: int) -> Draft | None:
         sample = self.sample()

@@ -16,13 +16,24 @@ __all__ = ['patchwork']
 _WORTH_CUTTING = 1.5  # an axis is cut only if it shrinks by more than this factor
 
 
-def patchwork(f: Array, side: int = 128, count: int = 5) -> Array:
-    """(C, H, W) planes with each long axis cut down to `count` stretches of `side` pixels."""
+def patchwork(f: Array, side: int = 128, count: int = 5, fade: int = 0) -> Array:
+    """(C, H, W) planes with each long axis cut down to `count` stretches of `side` pixels.
+
+    Each stretch but the first fades in over `fade` pixels, for which `f` must hold floats.
+    """
     for axis in (1, 2):
         length = f.shape[axis]
         if length > _WORTH_CUTTING * side * count:
             centres = (2 * np.arange(count, dtype=np.int64) + 1) * length // (2 * count)
             starts = centres - side // 2
             kept = starts[:, None] + np.arange(side, dtype=np.int64)
-            f = f.take(kept.ravel(), axis)
+            cut = f.take(kept.ravel(), axis)
+            source = np.moveaxis(f, axis, 0)
+            target = np.moveaxis(cut, axis, 0)
+            for i in range(fade):
+                own_weight = (i + 0.5) / fade
+                continued = source[starts[:-1] + side + i]
+                target[side + i :: side] *= own_weight
+                target[side + i :: side] += (1 - own_weight) * continued
+            f = cut
     return f
