@@ -260,3 +260,10 @@ def test_the_diffusion_codec_tries_its_settings_on_a_sample_of_a_large_picture(m
     data = il.encode(image, ratio=40, codec="diffusion", color="luma", effort=1)
     assert 2 <= widths.count(image.shape[1]) <= 6 < len(widths) / 2  # at most three for each layer
     assert il.psnr(image, il.decode(data)) > 22
+
+
+def test_the_sample_of_a_smooth_picture_has_no_edges():
+    y, x = np.indices((1000, 1300), np.float32)
+    sample = _diffusion.DiffusionCodec((x + y)[None] / 10).sample().f
+    assert sample.shape == (1, 640, 640)
+    assert max(np.abs(np.diff(sample, axis=axis)).max() for axis in (1, 2)) < 1

@@ -157,7 +157,7 @@ _ROUNDING_STAGES = (
 class DiffusionCodec(LayerCodec):
     """Delaunay densification and homogeneous diffusion, on a lattice."""
 
-    start = Settings(width=1.0, sweeps=1)
+    start = Settings(width=0.75, sweeps=1)
     overhead = 8
 
     def draft(self, settings: Settings) -> Draft:
