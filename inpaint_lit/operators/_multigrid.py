@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core._arrays import Array, ImageLike, Mask
 from ..core._checks import flag
-from ..core._threads import for_each_channel
+from ..core._threads import for_each_channel, side_by_side
 from ..core._vectors import dot
 from inpaint_lit.operators._diagonals import (
     coarsen_sinks,
@@ -355,15 +355,15 @@ def solve_problem(
 ) -> Solution:
     """Inpaint every channel of `problem` on the hierarchy of its mask."""
     stop = stopping_rule(tolerance, max_iterations, MAX_PASSES)
-    planes = load(problem)
+    planes, hierarchy = side_by_side(partial(load, problem), partial(make_grids, problem.known))
 
     def solve_channel(grids: Multigrid, c: int, lane: int) -> Report:
         own = grids.for_lane(lane)
         return iterate_cycles(own, planes[c], None, *stop, last_residual)
 
-    task = partial(solve_channel, make_grids(problem.known))
+    task = partial(solve_channel, hierarchy)
     reports = for_each_channel(task, len(planes), problem.known.size, "inpainting")
-    del task  # the hierarchy makes room for the result
+    del task, hierarchy  # the hierarchy makes room for the result
     return problem.solution(store(problem, planes), reports)
 
 
