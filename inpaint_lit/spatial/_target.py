@@ -18,6 +18,7 @@ from ..operators._layout import EVEN, ODD, positions_of, zero_grid
 from ..operators._multigrid import Multigrid
 from ..operators._registry import as_operator, is_built_in
 from ..operators._rough_solve import NewPixels, solve_roughly
+from ..operators._sweeps import NO_GRID
 from ..operators.protocol import Operator
 
 # %% auto #0
@@ -195,6 +196,7 @@ class Target:
             for_each_channel(cycle, channel_count, self.size, "inpainting")
         else:
             new_pixels = NewPixels(grids, pixels)
+            grids.levels[1].share = NO_GRID  # the largest, which has now served
             for_each_channel(update, channel_count, self.size, "inpainting")
         return latest
 
