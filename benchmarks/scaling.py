@@ -37,7 +37,7 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 def growth(large: Image) -> None:
     small, rows = np.array(PIL.Image.fromarray(large).resize((1214, 683))), []
-    for job, repeats in ((inpainting, 5), (optimisation, 1)):
+    for job, repeats in ((inpainting, 5), (optimisation, 3)):
         memory = [peak_bytes(job(image)) for image in (small, small, large)][1:]
         times = [seconds(job(image), repeats) for image in (small, large)]
         rows.append(
