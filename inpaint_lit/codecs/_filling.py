@@ -47,6 +47,7 @@ STAGES = (
     Stage(BY_LAGRANGE, tolerance=0.025, rounds=2),
     Stage(BY_STEP, tolerance=0.025, rounds=2),
 )
+_TOP_UP = (Stage(BY_STEP, tolerance=0.025, rounds=5),)
 _FINAL_SHARES = 1.0, 1.025  # more sweeps mostly shrink a file, so one draft aims high
 _AIM = 0.995  # "nearest to the budget" means nearest to this share of it, which favours a fit
 
@@ -107,4 +108,8 @@ def finish(search: BudgetSearch, tuned: Draft, sweeps: int) -> Draft | None:
     """Draft the tuned settings with the final number of sweeps, and fill the budget."""
     candidates = [search.rescaled(tuned, share)._replace(sweeps=sweeps) for share in _FINAL_SHARES]
     nearest = _nearest(search.drafts(candidates), search.budget)
-    return fill_budget(search, nearest, STAGES)
+    best = fill_budget(search, nearest, STAGES)
+    if best is None:
+        return None
+    # More points are not always better, so a short draft may have won. Finer levels can fill it.
+    return fill_budget(search, best, _TOP_UP)

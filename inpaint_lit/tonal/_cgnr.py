@@ -134,7 +134,7 @@ _NEGLIGIBLE_GAIN = 1e-7
 
 # Both are chosen by trial.
 _GRADIENT_SLACK = 2  # the gradient only steers, so it may be off by this many of the last step
-_PRODUCT_MARGIN = 12  # the errors of Bp add up in the residual, so they must be this much smaller
+_PRODUCT_MARGIN = 24  # the errors of Bp add up in the residual, so they must be this much smaller
 
 
 class CgnrResult(NamedTuple):
