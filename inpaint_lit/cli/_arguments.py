@@ -96,7 +96,7 @@ def _add_command(commands: Any, name: str, module: str, summary: str) -> _Parser
     )
     command.set_defaults(module=module)
     command.add_argument("--json", action="store_true", help="print the result as JSON")
-    if name not in ("demo", "info", "doctor", "warm-up"):
+    if name not in ("demo", "info", "doctor", "warm-up", "handout", "check"):
         command.add_argument(
             "--max-pixels",
             type=int,
@@ -192,6 +192,35 @@ def _add_compare_command(commands: Any) -> None:
     )
     compare.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
 
+
+def _add_teaching_commands(commands: Any) -> None:
+    handout = _add_command(
+        commands, "handout", "_handout", "Copy a part of the course without solutions and answers."
+    )
+    handout.add_argument("lessons", type=Path, nargs="+", metavar="PART_OR_NOTEBOOK")
+    handout.add_argument("-o", "--output", type=_folder, required=True, metavar="DIR")
+
+    check = _add_command(
+        commands,
+        "check",
+        "_hand_ins",
+        "Say which exercises of a notebook pass. This runs its code, with your rights.",
+    )
+    check.add_argument("notebooks", type=Path, nargs="+", metavar="NOTEBOOK_OR_FOLDER")
+    check.add_argument(
+        "--against",
+        type=Path,
+        metavar="COURSE",
+        help="take the checks from this folder or chapter, and not from the notebook itself",
+    )
+    check.add_argument(
+        "--timeout",
+        type=float,
+        default=300,
+        metavar="SECONDS",
+        help="for each cell (default %(default)s)",
+    )
+
 # %% ../../nbs/library/cli/arguments.ipynb #03533080
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     """The command, the module that holds it, and its arguments."""
@@ -205,4 +234,5 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_inpainting_commands(commands)
     _add_file_commands(commands)
     _add_compare_command(commands)
+    _add_teaching_commands(commands)
     return parser.parse_args(argv)

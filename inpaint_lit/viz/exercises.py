@@ -25,6 +25,7 @@ class Exercise:
     def __init__(self, check: Callable[[Any], None]) -> None:
         self._check = check
         self.passed: bool | None = None  # by the latest attempt; None before the first
+        self.verdict = ""  # what that attempt was told
 
     def __call__(self, attempt: object) -> None:
         """Say whether `attempt` is right, or give a hint."""
@@ -32,12 +33,13 @@ class Exercise:
         try:
             self._check(attempt)
         except AssertionError as hint:
-            print(textwrap.fill(f"Not yet. {hint}", _LINE_LENGTH, replace_whitespace=False))
+            self.verdict = f"Not yet. {hint}"
         except Exception as error:
-            print(f"Not yet. Trying your answer raised {type(error).__name__}: {error}")
+            self.verdict = f"Not yet. Trying your answer raised {type(error).__name__}: {error}"
         else:
             self.passed = True
-            print("Correct.")
+            self.verdict = "Correct."
+        print(textwrap.fill(self.verdict, _LINE_LENGTH, replace_whitespace=False))
 
     def verify(self, solution: object) -> None:
         """Raise unless the model solution passes."""
