@@ -50,10 +50,10 @@ def test_the_sidebars_list_every_page_once_and_the_chapters_in_order():
     assert [page for page in pages if page in CHAPTERS] == CHAPTERS
 
 
-def test_the_chapters_of_a_part_are_numbered_from_one():
+def test_the_chapters_of_a_part_are_numbered_from_its_question():
     for folder in {chapter.parent for chapter in CHAPTERS}:
         numbers = [chapter.name[:3] for chapter in CHAPTERS if chapter.parent == folder]
-        assert numbers == [f"{n:02}_" for n in range(1, len(numbers) + 1)], folder
+        assert numbers == [f"{n:02}_" for n in range(len(numbers))], folder
 
 
 def test_the_landing_page_lists_todays_chapters():
