@@ -1,50 +1,24 @@
-"""The form of the fully written chapters: answers, exercises and code on the page."""
+"""The form of parts, chapters and projects, and their places in the teaching plan."""
 
 import json
 import re
 
 import pytest
 
-from website.contents import NBS
+from website.contents import NBS, Page, parts
 
-HEART = [
-    "laplace",
-    "conjugate_gradients",
-    "stopping_and_preconditioning",
-    "shepard",
-    "triangulation",
-    "inserting_points",
-    "half_edges",
-    "delaunay_densification",
-    "dithering",
-    "closed_form_update",
-    "price_of_a_bit",
-    "context_mixing",
-    "logistic_mixing",
-    "rjip",
-    "bytes_of_a_file",
-    "rjip_encoder",
-    "vector_quantisation",
-    "ppm",
-    "palette_codec",
-    "oras",
-    "oras_smoother",
-]
-ELECTIVES = [
-    "pixels_for_texture",
-    "edge_codec",
-    "edge_codec_floors",
-    "free_edges",
-    "coding_triangles",
-    "where_the_time_goes",
-]
+PARTS = [[page.path for page in pages] for pages in parts().values()]
+CHAPTERS = [path for part in PARTS for path in part[1:-1]]
+LESSONS = [path for part in PARTS for path in part[1:]]
+
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=str)
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=str)
 
 
-@pytest.fixture(params=HEART + ELECTIVES)
-def cells(request):
-    """The sources of a chapter's cells."""
-    (path,) = NBS.glob(f"[0-9]_*/[0-9][0-9]_{request.param}.ipynb")
-    return ["".join(cell["source"]) for cell in json.loads(path.read_text("utf-8"))["cells"]]
+@pytest.fixture
+def cells(path):
+    """The sources of a notebook's cells."""
+    return ["".join(cell["source"]) for cell in json.loads(Page(path).text)["cells"]]
 
 
 def is_folded(source, label):
@@ -53,21 +27,25 @@ def is_folded(source, label):
     return re.fullmatch(form, source, re.S) is not None
 
 
+@each_chapter
 def test_a_chapter_that_becomes_a_module_shows_its_algorithm(cells):
     has_module = any(source.startswith("#| default_exp") for source in cells)
     assert any(source.startswith("#| exports") for source in cells) == has_module
 
 
+@each_chapter
 def test_a_chapter_has_a_widget(cells):
     assert any(re.search(r"(?m)^explore\(", source) for source in cells)
 
 
+@each_chapter
 def test_input_checks_stay_out_of_the_open_code(cells):
     for source in cells:
         if source.startswith("#| exports"):
             assert not re.search(r"InputError|\b(whole_number|positive|flag|as_image)\(", source)
 
 
+@each_chapter
 def test_each_prediction_is_followed_by_its_folded_answer(cells):
     turns = ""
     for source in cells:
@@ -75,6 +53,7 @@ def test_each_prediction_is_followed_by_its_folded_answer(cells):
     assert re.fullmatch(r"(\?!)+", turns)
 
 
+@each_lesson
 def test_three_exercises_each_have_a_check_a_stub_a_solution_and_a_discussion(cells):
     checks = [index for index, source in enumerate(cells) if source.startswith("@Exercise")]
     assert len(checks) == 3
@@ -88,6 +67,29 @@ def test_three_exercises_each_have_a_check_a_stub_a_solution_and_a_discussion(ce
         assert is_folded(discussion, "Discussion")
 
 
-def test_the_lecturers_page_sets_just_these_chapters_in_bold():
+def linked(text, folder):
+    """The notebooks that some Markdown links to, in order and relative to `nbs/`."""
+    targets = re.findall(r"\]\(([\w./]+\.ipynb)", text)
+    return [(NBS / folder / target).resolve().relative_to(NBS.resolve()) for target in targets]
+
+
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: part[0].parent.name)
+def test_a_part_opens_with_its_question_and_closes_with_a_project(part):
+    opening = Page(part[0])
+    assert opening.title.endswith("?")
+    assert set(part[1:]) <= set(linked(opening.text, part[0].parent))
+
+    project = Page(part[-1])
+    assert project.title.startswith("Project: ")
+    assert len(set(linked(project.body, part[0].parent)) & set(part)) >= 3
+
+
+def test_the_twelve_weeks_have_each_lesson_once_and_after_those_that_it_builds_on():
     page = (NBS / "lecturers.md").read_text("utf-8")
-    assert sorted(re.findall(r"\d\d_(\w+)\.ipynb\)\*\*", page)) == sorted(HEART)
+    plan = page.split("## Twelve weeks")[1].split("## One day")[0]
+    order = [path for path in linked(plan, "") if path in LESSONS]
+    assert sorted(order) == sorted(LESSONS)
+    for index, path in enumerate(order):
+        earlier = LESSONS[: LESSONS.index(path)]
+        needed = set(linked(Page(path).body, path.parent)) & set(earlier)
+        assert needed <= set(order[:index]), path
