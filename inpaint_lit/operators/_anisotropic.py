@@ -11,10 +11,8 @@ from typing import Any
 import numpy as np
 
 from ..core._arrays import Array, Image, Mask
-from ..core._checks import positive
 from ..core._kernels import inner_kernel, kernel
 from inpaint_lit.operators._shepard import (
-    MAX_WIDTH,
     Windows,
     accumulate,
     from_values,
@@ -141,30 +139,18 @@ def slopes_of(matrix: Any, values: Array) -> Array:
 WIDTH = 1.8
 CONTRAST = 0.1
 
-_MAX_CONTRAST = 1e6  # the bumps are round long before this
 _LEAST_KAPPA = 1e-9  # constant values would give κ = 0, and then 0 / 0
 
 
 def absolute_contrast(contrast: float, values: Array) -> float:
     """κ on the scale of the values."""
-    contrast = positive("contrast", contrast, _MAX_CONTRAST)
     return max(contrast * float(values.std()), _LEAST_KAPPA)
 
 
 def anisotropic_shepard(
-    image: Image, known: Mask, *, width: float = WIDTH, contrast: float = CONTRAST
+    image: Image, known: Mask, width: float = WIDTH, contrast: float = CONTRAST
 ) -> Image:
-    """Shepard inpainting with Gaussians sized by their Voronoi cells and narrowed across edges.
-
-    Other Parameters
-    ----------------
-    width : float
-        σ along an edge, in radii of a disc with the area of the Voronoi cell; in (0, 4].
-    contrast : float
-        The change over one σ that counts as an edge, in standard deviations of the known values;
-        in (0, 1e6]. A large one gives round Gaussians.
-    """
-    width = positive("width", width, MAX_WIDTH)
+    """Round windows give the slopes, and the slopes give the windows their shapes."""
     windows, sigmas = mask_windows(known, width, adaptive=True)
 
     def render(values: Array) -> Array:

@@ -15,7 +15,8 @@ from ..core._arrays import Array, Image, Mask, cast, channels
 from ..core._checks import as_image, choose, flag, positive, require_finite
 from ..core._masks import known_values
 from ..core.errors import InputError
-from ._anisotropic import anisotropic_shepard
+from ._anisotropic import CONTRAST, WIDTH
+from ._anisotropic import anisotropic_shepard as unchecked_anisotropic
 from ._eed import eed
 from ._exemplar import exemplar
 from ._regions import Box, Scale, fill_boxes
@@ -25,8 +26,8 @@ from .diffusion import solve_diffusion
 from .protocol import Operator
 
 # %% auto #0
-__all__ = ['BUILT_IN_OPERATORS', 'OPERATORS', 'REGISTERED_OPERATORS', 'diffusion', 'shepard', 'add_operator', 'is_built_in',
-           'as_operator']
+__all__ = ['BUILT_IN_OPERATORS', 'OPERATORS', 'REGISTERED_OPERATORS', 'diffusion', 'anisotropic_shepard', 'shepard',
+           'add_operator', 'is_built_in', 'as_operator']
 
 # %% ../../nbs/library/operators/registry.ipynb #4ec7781b
 _LARGE = 2**18  # pixels; a smaller picture is solved whole in a few milliseconds
@@ -48,6 +49,27 @@ def diffusion(image: Image, known: Mask, **options: Any) -> Image:
     result = Scale(image, known).image  # a copy, whose known pixels are checked
     fill_boxes(result, known, 1, solve_box)
     return result
+
+
+_MAX_CONTRAST = 1e6  # the bumps are round long before this
+
+
+def anisotropic_shepard(
+    image: Image, known: Mask, *, width: float = WIDTH, contrast: float = CONTRAST
+) -> Image:
+    """Shepard inpainting with Gaussians sized by their Voronoi cells and narrowed across edges.
+
+    Other Parameters
+    ----------------
+    width : float
+        σ along an edge, in radii of a disc with the area of the Voronoi cell; in (0, 4].
+    contrast : float
+        The change over one σ that counts as an edge, in standard deviations of the known values;
+        in (0, 1e6]. A large one gives round Gaussians.
+    """
+    width = positive("width", width, MAX_WIDTH)
+    contrast = positive("contrast", contrast, _MAX_CONTRAST)
+    return unchecked_anisotropic(image, known, width, contrast)
 
 
 def shepard(
