@@ -13,7 +13,7 @@ from ..codecs._colour import encode_luma, from_opponent, read_luma, to_opponent
 from ..codecs._container import Contents, Reader, file_size, payload_room, varint
 from ..codecs._palette import PaletteRjip
 from ..codecs._pixels import from_planes, read_range, to_planes
-from ..codecs._tree import Tree, split_until
+from ..codecs._tree_codecs import Tree, split_until
 from ..core._arrays import Array, Image
 from ..core.errors import InputError
 

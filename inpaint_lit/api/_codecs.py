@@ -11,7 +11,7 @@ from ..codecs._edge_version_1 import EdgeVersion1
 from ..codecs._grid_codecs import AnisotropicRjip, Rjip
 from ..codecs._layers import LayerCodec
 from ..codecs._patchwork import patchwork
-from ..codecs._tree import AnisotropicTree, Tree
+from ..codecs._tree_codecs import AnisotropicTree, Tree
 from ..core._arrays import Array
 from ..geometry._triangulation import LONGEST_SIDE
 from ..mesh._codec import MeshCodec

@@ -5,7 +5,6 @@
 # %% ../../nbs/4_codecs/05_subdivision.ipynb #e650f325
 from __future__ import annotations
 
-import math
 import threading
 
 import numpy as np
@@ -21,8 +20,8 @@ from inpaint_lit.codecs._fields import (
     width_byte,
 )
 from ._frontier import Frontier
-from ._layers import EFFORT_PER_ROUND, Drawing, LayerCodec
-from ._search import Draft, PatternSearch, Settings
+from ._layers import Drawing
+from ._search import Draft, Settings
 from inpaint_lit.codecs._shepard_levels import (
     draw_on_mask,
     fit_anisotropic,
@@ -48,7 +47,7 @@ from ..operators._shepard import mask_windows
 
 # %% auto #0
 __all__ = ['TOP', 'LEFT', 'BOTTOM', 'RIGHT', 'NUMBER', 'root', 'divisible', 'halves', 'mark_corners', 'tree_points', 'code_tree',
-           'Subdivision', 'Tree', 'AnisotropicTree', 'split_until']
+           'Subdivision', 'draft_tree', 'read_tree']
 
 # %% ../../nbs/4_codecs/05_subdivision.ipynb #0a3c009e
 TOP, LEFT, BOTTOM, RIGHT, NUMBER = range(5)  # the columns of an array of blocks
@@ -106,7 +105,7 @@ def tree_points(shape: tuple[int, ...], splits: Array) -> Mask:
 # Fixed by the file format.
 _CONTEXTS = 6  # 0, 1 or 2 of the new points are there already, and the previous bit is 0 or 1
 _OBSERVATION = 2  # what one bit adds to its count, which starts at 1
-_INHERITED = 6  # a context's counts are scaled to about this sum for the next level
+_INHERITED = 6  # a context's counts are scaled to about this sum for the next depth
 
 
 @inner_kernel
@@ -165,7 +164,7 @@ def code_tree(coder: Coder, shape: tuple[int, ...], splits: Array) -> PackedMask
     whole = root(shape)
     frontier = Frontier(whole[divisible(whole)], below=_divisible_halves)
     while not frontier.is_empty():
-        frontier.descend(code_batch)  # one level
+        frontier.descend(code_batch)  # one depth
         counts = 1 + _INHERITED * counts // counts.sum(axis=1, keepdims=True)
         previous = 0
     return known
@@ -174,7 +173,6 @@ def code_tree(coder: Coder, shape: tuple[int, ...], splits: Array) -> PackedMask
 # Chosen by trial.
 _GROWING_WIDTH = 0.8  # of the bumps with which the error is measured
 _FEW_LEAVES = 200  # up to here a round splits half of the leaves, and then a fifth
-_POINTS_PER_SPLIT = 1.2  # a split adds two points, unless a neighbour has added them
 
 _NO_ERROR = 1e-3  # a summed error below this is rounding noise
 _MOST_ROUNDS = 1000  # far more than a tree needs; the progress bar wants an end
@@ -239,77 +237,37 @@ class Subdivision:
         return self.splits
 
 # %% ../../nbs/4_codecs/05_subdivision.ipynb #eeaade76
-class Tree(LayerCodec):
-    """Round bumps, sized by their Voronoi cells, at the corners of a binary subdivision."""
+def draft_tree(f: Array, splits: Array, settings: Settings, anisotropic: bool) -> Draft:
+    """The encoding of the (C, H, W) planes with these splits."""
+    shape = f.shape[1:]
+    known = tree_points(shape, splits)
+    windows, sigmas = mask_windows(known, stored_width(settings.width), adaptive=True)
+    model = predictor(np.argwhere(known))
+    if anisotropic:
+        quantiser, levels, error = fit_anisotropic(windows, sigmas, f, model, settings)
+    else:
+        quantiser, levels, error = fit_isotropic(windows, f, model, settings)
 
-    anisotropic = False
-    start = Settings(width=0.8)
+    header = width_byte(settings.width) + quantiser_bytes(quantiser)
+    if anisotropic:
+        header += scale_byte(settings.contrast)
 
-    def __init__(self, f: Array) -> None:
-        super().__init__(f)
-        self.subdivision = Subdivision(f)
+    def write_stream(coder: Coder) -> None:
+        code_tree(coder, shape, splits)
+        code_levels(coder, model, levels, quantiser.count)
 
-    def draft(self, settings: Settings) -> Draft:
-        points = settings.density * self.f[0].size
-        splits = self.subdivision.first_splits(round(points / _POINTS_PER_SPLIT))
-        return self.draft_tree(splits, settings)
-
-    def draft_tree(self, splits: Array, settings: Settings) -> Draft:
-        """The encoding with these splits."""
-        shape = self.f.shape[1:]
-        known = tree_points(shape, splits)
-        windows, sigmas = mask_windows(known, stored_width(settings.width), adaptive=True)
-        model = predictor(np.argwhere(known))
-        if self.anisotropic:
-            quantiser, levels, error = fit_anisotropic(windows, sigmas, self.f, model, settings)
-        else:
-            quantiser, levels, error = fit_isotropic(windows, self.f, model, settings)
-
-        header = width_byte(settings.width) + quantiser_bytes(quantiser)
-        if self.anisotropic:
-            header += scale_byte(settings.contrast)
-
-        def write_stream(coder: Coder) -> None:
-            code_tree(coder, shape, splits)
-            code_levels(coder, model, levels, quantiser.count)
-
-        return Draft(header + run_encoder(write_stream), error, settings)
-
-    @classmethod
-    def read(cls, reader: Reader, shape: tuple[int, int, int]) -> Drawing:
-        width = read_width(reader)
-        quantiser = read_quantiser(reader)
-        contrast = read_scale(reader) if cls.anisotropic else None
-
-        def read_stream(coder: Coder) -> tuple[PackedMask, Array]:
-            known = code_tree(coder, shape[1:], np.zeros(0, np.int64))
-            return known, read_mask_levels(coder, known, shape[0], quantiser.count)
-
-        known, levels = run_decoder(read_stream, reader.rest())
-        return lambda: draw_on_mask(known, quantiser, levels, width, contrast)
+    return Draft(header + run_encoder(write_stream), error, settings)
 
 
-class AnisotropicTree(Tree):
-    """The same with anisotropic bumps."""
+def read_tree(reader: Reader, shape: tuple[int, int, int], anisotropic: bool) -> Drawing:
+    """Read all of a draft, and return the function that draws it."""
+    width = read_width(reader)
+    quantiser = read_quantiser(reader)
+    contrast = read_scale(reader) if anisotropic else None
 
-    anisotropic = True
-    start = Settings(width=1.1)
-    tuned = "step", "contrast", "width", "lagrange"
+    def read_stream(coder: Coder) -> tuple[PackedMask, Array]:
+        known = code_tree(coder, shape[1:], np.zeros(0, np.int64))
+        return known, read_mask_levels(coder, known, shape[0], quantiser.count)
 
-# %% ../../nbs/4_codecs/05_subdivision.ipynb #a2bae2ba
-_SMALL_LAGRANGE = 0.05  # quality was asked for, so bits count for little; by trial
-
-
-def split_until(tree: Tree, split_error: float, effort: int) -> Draft:
-    """The encoding of the tree in which no block had an MSE above `split_error`."""
-    splits = tree.subdivision.split_above(split_error)
-
-    value_range = max(float(np.ptp(tree.f)), 1.0)
-    level_count = (value_range**2 / 6) ** (1 / 3)  # the thesis's rule
-    # Rounding adds an MSE of step² / 12, which this keeps to a third of the splitting error.
-    step = min(value_range / level_count, 2 * math.sqrt(split_error))
-
-    search = PatternSearch(lambda settings: tree.draft_tree(splits, settings))
-    draft = search.draft(tree.start._replace(step=step, lagrange=_SMALL_LAGRANGE))
-    bump_settings = [name for name in tree.tuned if name in ("width", "contrast")]
-    return search.tune(draft, bump_settings, rounds=effort // EFFORT_PER_ROUND)
+    known, levels = run_decoder(read_stream, reader.rest())
+    return lambda: draw_on_mask(known, quantiser, levels, width, contrast)
