@@ -19,8 +19,8 @@ from inpaint_lit.geometry._flooding import (
     _Y,
     _take_nearer,
     jump_steps,
-    voronoi_cells,
 )
+from .voronoi import voronoi_cells
 
 # %% auto #0
 __all__ = ['cell_areas']

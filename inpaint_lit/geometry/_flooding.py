@@ -7,15 +7,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask
+from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
-from ..core._masks import as_mask
 from ..core._threads import in_bands
-from ..core.errors import InputError
 from ._triangulation import paint
 
 # %% auto #0
-__all__ = ['jump_steps', 'voronoi_cells', 'delaunay_cells']
+__all__ = ['jump_steps', 'flood_cells', 'flood_triangles']
 
 # %% ../../nbs/5_speed/04_jump_flooding.ipynb #8a4ef38e
 _Y, _X = 0, 1  # the two planes of an array of seeds
@@ -51,7 +49,7 @@ def _take_nearer(
 
 @kernel
 def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None:
-    """One round for the rows from `start` to `stop`, from the seeds `old` to the seeds `new`."""
+    """One sweep for the rows from `start` to `stop`, from the seeds `old` to the seeds `new`."""
     height, width = old.shape[1:]
     columns = np.arange(width, dtype=np.int32)
     squared_distances = np.empty(width, np.float32)
@@ -76,7 +74,7 @@ def _jump_rows(old: Array, new: Array, step: int, start: int, stop: int) -> None
 
 # %% ../../nbs/5_speed/04_jump_flooding.ipynb #7dca3bb2
 _FAR_AWAY = -(2**30)  # the seed of a pixel that has none; its offset from a pixel fits an int32
-_PASSES_PER_ROUND = 4  # roughly the work of a round, from which `in_bands` picks its threads
+_PASSES_PER_ROUND = 4  # roughly the work of a sweep, from which `in_bands` picks its threads
 
 
 def _halve(known: Mask) -> Mask:
@@ -87,7 +85,7 @@ def _halve(known: Mask) -> Mask:
 
 
 def jump_steps(known: Mask) -> list[int]:
-    """The step of each round: 1, and then the powers of two from the widest gap down to 1."""
+    """The step of each sweep: 1, and then the powers of two from the widest gap down to 1."""
     rising_steps = [1]
     has_seed = known  # for each block whose side is the last of those steps
     while not has_seed.all():
@@ -108,32 +106,13 @@ def _nearest_seeds(known: Mask) -> Array:
     return old
 
 
-def voronoi_cells(known: ImageLike) -> Array:
-    """(H, W): the number of each pixel's nearest known pixel, counted in reading order.
+def flood_cells(known: Mask) -> Array:
+    """(H, W): the number of each pixel's seed, counted in reading order."""
+    numbers = np.zeros(known.shape, np.int32)
+    numbers[known] = np.arange(np.count_nonzero(known), dtype=np.int32)
 
-    Parameters
-    ----------
-    known : (H, W) array or PIL image
-        True or white at the seeds of the cells.
-
-    Returns
-    -------
-    labels : (H, W) array of int32
-        Jump flooding is approximate: a rare pixel gets a seed that is not quite the nearest.
-
-    Raises
-    ------
-    InputError
-        If no pixel is known.
-    """
-    mask = as_mask(known, "known")
-    if not mask.any():
-        raise InputError("no known pixel, so there are no cells; were known and holes swapped?")
-    numbers = np.zeros(mask.shape, np.int32)
-    numbers[mask] = np.arange(np.count_nonzero(mask), dtype=np.int32)
-
-    seed_y, seed_x = _nearest_seeds(mask)
-    width = np.int64(mask.shape[1])  # a flat index may not fit an int32
+    seed_y, seed_x = _nearest_seeds(known)
+    width = np.int64(known.shape[1])  # a flat index may not fit an int32
     labels: Array = numbers.take(seed_y * width + seed_x)
     return labels
 
@@ -153,28 +132,11 @@ def _dual_triangles(labels: Array) -> Array:
     return np.unique(triangles, axis=0).astype(np.int32)
 
 
-def delaunay_cells(known: ImageLike) -> Array:
-    """(H, W): the number of each pixel's Delaunay triangle, as jump flooding finds them.
-
-    Parameters
-    ----------
-    known : (H, W) array or PIL image
-        True or white at the corners of the triangles.
-
-    Returns
-    -------
-    labels : (H, W) array of int32
-        Pixels that no triangle covers keep their Voronoi cell, numbered after the triangles.
-
-    Raises
-    ------
-    InputError
-        If no pixel is known.
-    """
-    mask = as_mask(known, "known")
-    voronoi_labels = voronoi_cells(mask)
+def flood_triangles(known: Mask) -> Array:
+    """(H, W): the number of each pixel's triangle; where there is none, one for its cell."""
+    voronoi_labels = flood_cells(known)
     triangles = _dual_triangles(voronoi_labels)
-    points = np.ascontiguousarray(np.argwhere(mask))
+    points = np.ascontiguousarray(np.argwhere(known))
     background = voronoi_labels + len(triangles)
     # These triangles can overlap, and threads would then paint them in no fixed order.
     return paint(points, triangles, background, threads=False)
