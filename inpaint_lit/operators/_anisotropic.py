@@ -29,16 +29,16 @@ _ANISOTROPY_LIMIT = 25  # about the largest ratio of a bump's variances; fixed b
 
 
 @inner_kernel
-def form(slopes: Array, sigma: float, contrast: float) -> tuple[float, float, float]:
+def form(slopes: Array, sigma: float, kappa: float) -> tuple[float, float, float]:
     """The entries (a, b, c) of Q, from the (C, 2) slopes at one point."""
     channels = len(slopes)
-    yy = yx = xx = 0.0  # the entries of ∇f ∇fᵀ, summed over the channels
+    yy = yx = xx = 0.0  # the entries of m mᵀ, summed over the channels
     for channel in range(channels):
         slope_y, slope_x = slopes[channel, 0], slopes[channel, 1]
         yy += slope_y**2
         yx += slope_y * slope_x
         xx += slope_x**2
-    scale = 1 / (channels * contrast**2 + (yy + xx) / _ANISOTROPY_LIMIT)
+    scale = 1 / (channels * kappa**2 + (yy + xx) / _ANISOTROPY_LIMIT)
     isotropic = 0.5 / sigma**2
     a = isotropic * (1 + scale * yy)
     b = isotropic * scale * yx
@@ -47,11 +47,11 @@ def form(slopes: Array, sigma: float, contrast: float) -> tuple[float, float, fl
 
 
 @kernel
-def forms(slopes: Array, sigmas: Array, contrast: float) -> Array:
+def forms(slopes: Array, sigmas: Array, kappa: float) -> Array:
     """(K, 3): the forms of all points, from their (K, C, 2) slopes."""
     result = np.empty((len(sigmas), 3))
     for k in range(len(sigmas)):
-        result[k, 0], result[k, 1], result[k, 2] = form(slopes[k], sigmas[k], contrast)
+        result[k, 0], result[k, 1], result[k, 2] = form(slopes[k], sigmas[k], kappa)
     return result
 
 # %% ../../nbs/4_codecs/04_anisotropic_shepard.ipynb #9f3db01d
