@@ -14,12 +14,51 @@ from ..core._kernels import inner_kernel, kernel
 from ..core._threads import in_bands
 
 # %% auto #0
-__all__ = ['LARGEST_SCALE', 'YY', 'XY', 'XX', 'blur', 'gradient_products', 'structure_tensor', 'strength_and_direction',
-           'orientation']
+__all__ = ['LARGEST_SCALE', 'YY', 'XY', 'XX', 'strength_and_direction', 'orientation', 'blur', 'gradient_products',
+           'structure_tensor']
+
+# %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #largest
+LARGEST_SCALE = 100  # the widest σ or ρ that a user may ask for; a blur's time grows with it
+
+# %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #fbf348a4
+YY, XY, XX = range(3)  # where the three entries of a symmetric 2×2 matrix are stored
+_SHORTEST_ROW = 1e-12  # below this, the two eigenvalues count as equal
+
+
+@inner_kernel
+def strength_and_direction(yy: float, xy: float, xx: float) -> tuple[float, float, float]:
+    """The strength ν⁺ − ν⁻ of one tensor, and the y and x parts of the unit vector θ⁻."""
+    strength = math.sqrt((yy - xx) ** 2 + 4.0 * xy * xy)
+
+    # The longer row of J − ν⁺ I.
+    if yy >= xx:
+        dy = xy
+        dx = (xx - yy - strength) / 2
+    else:
+        dy = (yy - xx - strength) / 2
+        dx = xy
+
+    length = math.sqrt(dy * dy + dx * dx)
+    if length > _SHORTEST_ROW:
+        return strength, dy / length, dx / length
+    return 0.0, 0.0, 1.0  # every direction is an eigenvector, so take the x axis
+
+
+@kernel
+def orientation(J: Array) -> Array:
+    """(3, H, W): the strength, and the y and x parts of θ⁻, at every pixel."""
+    _, height, width = J.shape
+    out = np.empty_like(J)
+    for y in range(height):
+        for x in range(width):
+            strength, dy, dx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
+            out[0, y, x] = strength
+            out[1, y, x] = dy
+            out[2, y, x] = dx
+    return out
 
 # %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #8d2b9b19
 _GAUSSIAN_REACH = 3  # in standard deviations; 99.7 % of the weight lies within
-LARGEST_SCALE = 100  # the widest σ or ρ that a user may ask for; a blur's time grows with it
 
 
 @kernel
@@ -66,9 +105,6 @@ def blur(planes: Array, sigma: float) -> Array:
     return out
 
 # %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #a9d7c827
-YY, XY, XX = range(3)  # where the three entries of a symmetric 2×2 matrix are stored
-
-
 @kernel
 def gradient_products(planes: Array) -> Array:
     """(3, H, W): u_y², u_y u_x and u_x² from central differences, summed over the channels."""
@@ -104,39 +140,3 @@ def structure_tensor(planes: Array, sigma: float, rho: float) -> Array:
     """(3, H, W): the entries J_yy, J_xy and J_xx."""
     products = gradient_products(blur(planes, sigma))
     return blur(products, rho)
-
-# %% ../../nbs/6_edges_and_texture/01_structure_tensors.ipynb #fbf348a4
-_SHORTEST_ROW = 1e-12  # below this, the two eigenvalues count as equal
-
-
-@inner_kernel
-def strength_and_direction(yy: float, xy: float, xx: float) -> tuple[float, float, float]:
-    """The strength ν⁺ − ν⁻ of one tensor, and the y and x parts of the unit vector θ⁻."""
-    strength = math.sqrt((yy - xx) ** 2 + 4.0 * xy * xy)
-
-    # The longer row of J − ν⁺ I.
-    if yy >= xx:
-        dy = xy
-        dx = (xx - yy - strength) / 2
-    else:
-        dy = (yy - xx - strength) / 2
-        dx = xy
-
-    length = math.sqrt(dy * dy + dx * dx)
-    if length > _SHORTEST_ROW:
-        return strength, dy / length, dx / length
-    return 0.0, 0.0, 1.0  # every direction is an eigenvector, so take the x axis
-
-
-@kernel
-def orientation(J: Array) -> Array:
-    """(3, H, W): the strength, and the y and x parts of θ⁻, at every pixel."""
-    _, height, width = J.shape
-    out = np.empty_like(J)
-    for y in range(height):
-        for x in range(width):
-            strength, dy, dx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
-            out[0, y, x] = strength
-            out[1, y, x] = dy
-            out[2, y, x] = dx
-    return out
