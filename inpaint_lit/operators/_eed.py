@@ -10,14 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask
-from ..core._checks import not_negative, positive, whole_number
+from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
-from ._regions import around_holes, coarse_to_fine
+from ._regions import coarse_to_fine
 from ._stencil import DOWN, DOWN_LEFT, DOWN_RIGHT, RIGHT, solve_stencil
 from inpaint_lit.operators._tensors import (
-    LARGEST_SCALE,
     XX,
     XY,
     YY,
@@ -26,11 +24,10 @@ from inpaint_lit.operators._tensors import (
 )
 
 # %% auto #0
-__all__ = ['eed']
+__all__ = ['fill_by_eed']
 
 # %% ../../nbs/6_edges_and_texture/02_eed.ipynb #28f72d15
-# δ = α (a + c) + β |b|. Weickert, Welk and Wickert prove stability for α ≤ 1/2 and |β| ≤ 1 − 2α.
-# These values, a little inside both limits, were chosen by trial.
+# In δ = α (D_yy + D_xx) + β |D_xy|. Chosen by trial, a little inside α ≤ 1/2 and β ≤ 1 − 2α.
 _ALPHA = 0.42
 _BETA = 0.15
 
@@ -39,15 +36,15 @@ _BETA = 0.15
 def _diffusion_tensor(
     yy: float, xy: float, xx: float, contrast: float
 ) -> tuple[float, float, float]:
-    """The entries a, b and c of D, from those of the structure tensor."""
+    """The entries D_yy, D_xy and D_xx, from those of the structure tensor."""
     strength, dy, dx = strength_and_direction(yy, xy, xx)
-    g = 1 / math.sqrt(1 + strength / contrast**2)  # Charbonnier's diffusivity
-    a = dy * dy + g * dx * dx
-    b = (1 - g) * dy * dx
-    c = dx * dx + g * dy * dy
-    return a, b, c
+    gamma = 1 / math.sqrt(1 + strength / contrast**2)  # Charbonnier's diffusivity
+    d_yy = dy * dy + gamma * dx * dx
+    d_xy = (1 - gamma) * dy * dx
+    d_xx = dx * dx + gamma * dy * dy
+    return d_yy, d_xy, d_xx
 
-
+# %% ../../nbs/6_edges_and_texture/02_eed.ipynb #links
 @kernel
 def _links(J: Array, known: Mask, contrast: float) -> Array:
     """(4, H + 2, W + 2): the weights to the right, down, down-right and down-left."""
@@ -66,37 +63,34 @@ def _links(J: Array, known: Mask, contrast: float) -> Array:
             yy = (J[YY, y0, x0] + J[YY, y0, x1] + J[YY, y1, x0] + J[YY, y1, x1]) / 4
             xy = (J[XY, y0, x0] + J[XY, y0, x1] + J[XY, y1, x0] + J[XY, y1, x1]) / 4
             xx = (J[XX, y0, x0] + J[XX, y0, x1] + J[XX, y1, x0] + J[XX, y1, x1]) / 4
-            a, b, c = _diffusion_tensor(yy, xy, xx, contrast)
+            d_yy, d_xy, d_xx = _diffusion_tensor(yy, xy, xx, contrast)
 
             # The diagonals, which only a square inside the image has.
             delta = 0.0
             if y0 < y1 and x0 < x1:
-                delta = _ALPHA * (a + c) + _BETA * abs(b)
-                links[DOWN_RIGHT, i, j] = (delta + b) / 2
-                links[DOWN_LEFT, i, j + 1] = (delta - b) / 2
+                delta = _ALPHA * (d_yy + d_xx) + _BETA * abs(d_xy)
+                links[DOWN_RIGHT, i, j] = (delta + d_xy) / 2
+                links[DOWN_LEFT, i, j + 1] = (delta - d_xy) / 2
 
             # The top and bottom sides. The next square adds its own share to each.
             if x0 < x1:
                 if i > 0:
-                    links[RIGHT, i, j] += (c - delta) / 2
+                    links[RIGHT, i, j] += (d_xx - delta) / 2
                 if i < height:
-                    links[RIGHT, i + 1, j] += (c - delta) / 2
+                    links[RIGHT, i + 1, j] += (d_xx - delta) / 2
 
             # The left and right sides.
             if y0 < y1:
                 if j > 0:
-                    links[DOWN, i, j] += (a - delta) / 2
+                    links[DOWN, i, j] += (d_yy - delta) / 2
                 if j < width:
-                    links[DOWN, i, j + 1] += (a - delta) / 2
+                    links[DOWN, i, j + 1] += (d_yy - delta) / 2
     return links
 
 # %% ../../nbs/6_edges_and_texture/02_eed.ipynb #12769c4c
 # Chosen by trial.
 _CG_STEPS = 12  # for each frozen D; it changes again, so an exact solution would be wasted
-_MARGIN = 32  # pixels of the picture that are read around a hole
 _SHALLOW = 6  # a hole that is deeper, in pixels, is first filled at half the size
-
-_LEAST_CONTRAST = 1e-6  # g divides by κ², which must not underflow
 
 
 def _freeze_and_solve(
@@ -109,34 +103,9 @@ def _freeze_and_solve(
     return u
 
 
-def eed(
-    image: Image,
-    known: Mask,
-    *,
-    sigma: float = 0.7,
-    rho: float = 2.5,
-    contrast: float = 1.0,
-    iterations: int = 10,
-) -> Image:
-    """Edge-enhancing diffusion: values flow along edges, and hardly across them.
-
-    Other Parameters
-    ----------------
-    sigma : float
-        The blur before gradients are taken, in pixels, from 0 to 100.
-    rho : float
-        The scale over which the structure tensor is pooled, in pixels, from 0 to 100.
-    contrast : float
-        The slope that counts as an edge (κ), in grey levels for each pixel; positive.
-    iterations : int
-        How often the tensors are renewed at each scale, at least 1.
-    """
-    improve = partial(
-        _freeze_and_solve,
-        sigma=not_negative("sigma", sigma, LARGEST_SCALE),
-        rho=not_negative("rho", rho, LARGEST_SCALE),
-        contrast=max(positive("contrast", contrast), _LEAST_CONTRAST),
-        rounds=whole_number("iterations", iterations, 1),
-    )
-    fill = partial(coarse_to_fine, improve=improve, shallow=_SHALLOW)
-    return around_holes(image, known, _MARGIN, fill)
+def fill_by_eed(
+    planes: Array, known: Mask, sigma: float, rho: float, contrast: float, rounds: int
+) -> Array:
+    """Start from homogeneous diffusion, and freeze and solve at every scale."""
+    improve = partial(_freeze_and_solve, sigma=sigma, rho=rho, contrast=contrast, rounds=rounds)
+    return coarse_to_fine(planes, known, improve, _SHALLOW)

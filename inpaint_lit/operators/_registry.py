@@ -17,7 +17,7 @@ from ..core._masks import known_values
 from ..core.errors import InputError
 from ._anisotropic import CONTRAST, WIDTH
 from ._anisotropic import anisotropic_shepard as unchecked_anisotropic
-from ._eed import eed
+from ._eed_options import eed
 from ._exemplar import exemplar
 from ._regions import Box, Scale, fill_boxes
 from ._shepard import MAX_WIDTH, ROUND_WIDTH
