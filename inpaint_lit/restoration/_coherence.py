@@ -6,18 +6,14 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 import scipy
 
-from ..core._arrays import Array, Image, Mask
-from ..core._checks import not_negative, positive, whole_number
+from ..core._arrays import Array, Mask
 from ..core._kernels import kernel
 from ..core._progress import progress
-from ..operators._regions import around_holes
 from inpaint_lit.operators._tensors import (
-    LARGEST_SCALE,
     XX,
     XY,
     YY,
@@ -27,7 +23,7 @@ from inpaint_lit.operators._tensors import (
 )
 
 # %% auto #0
-__all__ = ['transport', 'coherence']
+__all__ = ['RADIUS', 'SHARPNESS', 'TRANSPORT_SIGMA', 'TRANSPORT_RHO', 'transport']
 
 # %% ../../nbs/6_edges_and_texture/03_coherence_transport.ipynb #f2f27d85
 _ROUND_SHARE = 1e-6  # keeps the sum of the weights above zero
@@ -43,7 +39,7 @@ def _fill_in_order(
     channels, height, width = u.shape
     sums = np.empty(channels)
     for y, x in pixels:
-        strength, cy, cx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
+        strength, along_y, along_x = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
         mu = 1 + sharpness * math.exp(-1 / (strength**2 + _TINY))
 
         sums[:] = 0
@@ -53,7 +49,7 @@ def _fill_in_order(
                 dy, dx = i - y, j - x
                 squared_distance = dy**2 + dx**2
                 if done[i, j] and squared_distance <= radius**2:
-                    off_line = cx * dy - cy * dx
+                    off_line = along_x * dy - along_y * dx
                     exponent = 0.5 * (mu * off_line / radius) ** 2
                     gaussian = math.exp(-exponent) if exponent < _LARGEST_EXPONENT else 0.0
                     weight = (gaussian + _ROUND_SHARE) / math.sqrt(squared_distance)
@@ -87,18 +83,14 @@ def _tensor_beside_hole(u: Array, done: Mask, sigma: float, rho: float) -> Array
 
 # %% ../../nbs/6_edges_and_texture/03_coherence_transport.ipynb #a8bfabc1
 # The defaults, as Bugeau and Bertalmío have them.
-_RADIUS = 5
-_SHARPNESS = 25.0
-_SIGMA = 1.4
-_RHO = 4.0
+RADIUS = 5
+SHARPNESS = 25.0
+TRANSPORT_SIGMA = 1.4
+TRANSPORT_RHO = 4.0
 
 # Chosen by trial.
 _THINNEST_SHELL = 2  # pixels
 _MOST_SHELLS = 40  # each costs blurs of the whole box, so a deep hole gets thicker shells
-_MARGIN = 32  # pixels of the picture that are read around a hole
-
-_LARGEST_RADIUS = 32  # the time grows with its square
-_LARGEST_SHARPNESS = 1e6  # far beyond the point where only pixels on the line count
 
 
 def _shells(known: Mask) -> list[Array]:
@@ -118,10 +110,10 @@ def _shells(known: Mask) -> list[Array]:
 def transport(
     u: Array,
     known: Mask,
-    radius: int = _RADIUS,
-    sharpness: float = _SHARPNESS,
-    sigma: float = _SIGMA,
-    rho: float = _RHO,
+    radius: int = RADIUS,
+    sharpness: float = SHARPNESS,
+    sigma: float = TRANSPORT_SIGMA,
+    rho: float = TRANSPORT_RHO,
 ) -> Array:
     """Fill planes in place, shell by shell."""
     done = known.copy()
@@ -129,35 +121,3 @@ def transport(
         J = _tensor_beside_hole(u, done, sigma, rho)
         _fill_in_order(u, done, J, shell, radius, sharpness)
     return u
-
-
-def coherence(
-    image: Image,
-    known: Mask,
-    *,
-    radius: int = _RADIUS,
-    sharpness: float = _SHARPNESS,
-    sigma: float = _SIGMA,
-    rho: float = _RHO,
-) -> Image:
-    """Coherence transport: fill holes in one pass from the rim, carrying values along edges.
-
-    Other Parameters
-    ----------------
-    radius : int
-        The radius of the weighted mean, in pixels, from 2 to 32.
-    sharpness : float
-        How strongly the mean keeps to an edge's direction, from 0 to 1e6.
-    sigma : float
-        The blur before gradients are taken, in pixels; in (0, 100].
-    rho : float
-        The scale over which the structure tensor is pooled, in pixels; in (0, 100].
-    """
-    fill = partial(
-        transport,
-        radius=whole_number("radius", radius, 2, _LARGEST_RADIUS),
-        sharpness=not_negative("sharpness", sharpness, _LARGEST_SHARPNESS),
-        sigma=positive("sigma", sigma, LARGEST_SCALE),
-        rho=positive("rho", rho, LARGEST_SCALE),
-    )
-    return around_holes(image, known, _MARGIN, fill)

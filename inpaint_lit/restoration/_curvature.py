@@ -6,18 +6,15 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask
-from ..core._checks import not_negative, positive, whole_number
+from ..core._arrays import Array, Mask
 from ..core._kernels import inner_kernel, kernel
 from ..core._progress import progress
 from ..core._threads import in_bands
-from ..operators._regions import Filler, around_holes, coarse_to_fine, depth, smooth_start
+from ..operators._regions import Filler, coarse_to_fine, depth, smooth_start
 from inpaint_lit.operators._tensors import (
-    LARGEST_SCALE,
     XX,
     XY,
     YY,
@@ -27,7 +24,7 @@ from inpaint_lit.operators._tensors import (
 from ._coherence import transport
 
 # %% auto #0
-__all__ = ['smooth_along_curves', 'fill_along_curves', 'curvature']
+__all__ = ['P_ALONG', 'P_ACROSS', 'SMOOTHING_RHO', 'DT', 'ROUNDS', 'smooth_along_curves', 'fill_along_curves']
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #af444230
 _LEAST_EXPONENT = -20  # exp(−20) is as good as zero, and keeps float32 from underflowing
@@ -42,7 +39,7 @@ def _root_tensors(J: Array, p_along: float, p_across: float) -> Array:
         for x in range(width):
             _, dy, dx = strength_and_direction(J[YY, y, x], J[XY, y, x], J[XX, y, x])
 
-            # The eigenvalues of √T are √f⁻ and √f⁺. The trace of J is ν⁺ + ν⁻.
+            # The eigenvalues of √T are √φ⁻ and √φ⁺. The trace of J is ν⁺ + ν⁻.
             decay = -0.5 * math.log(1.0 + J[YY, y, x] + J[XX, y, x])
             along = math.exp(p_along * decay)
             across = math.exp(max(p_across * decay, _LEAST_EXPONENT))
@@ -62,9 +59,9 @@ def _trace(
 ) -> float:
     """Add the weighted values along half a curve to `sums`, and return the sum of the weights."""
     channels, height, width = u.shape
-    # Near s = 0, the weight (1 − s² / 8 dt)² agrees with the Gaussian exp(−s² / 4 dt).
+    # Near τ = 0, the weight (1 − τ² / 8 dt)² agrees with the Gaussian exp(−τ² / 4 dt).
     squared_end = 8 * dt
-    s = 0.0
+    tau = 0.0
     step_y, step_x = 0.0, 0.0
     total_weight = 0.0
     while True:
@@ -73,19 +70,19 @@ def _trace(
         wy = roots[i, j, YY] * ay + roots[i, j, XY] * ax
         wx = roots[i, j, XY] * ay + roots[i, j, XX] * ax
 
-        # A step of one pixel takes the time ds. It must never double back.
-        ds = 1 / math.sqrt(wy * wy + wx * wx + _TINY)
-        signed_ds = ds if wy * step_y + wx * step_x >= 0 else -ds
-        step_y = wy * signed_ds
-        step_x = wx * signed_ds
+        # A step is one pixel long, and must never double back.
+        duration = 1 / math.sqrt(wy * wy + wx * wx + _TINY)
+        signed_duration = duration if wy * step_y + wx * step_x >= 0 else -duration
+        step_y = wy * signed_duration
+        step_x = wx * signed_duration
         y += step_y
         x += step_x
-        s += ds
-        if not (s * s <= squared_end and 0 <= y <= height - 1 and 0 <= x <= width - 1):
+        tau += duration
+        if not (tau * tau <= squared_end and 0 <= y <= height - 1 and 0 <= x <= width - 1):
             return total_weight
 
         # The value at (y, x), by bilinear interpolation.
-        weight = (1 - s * s / squared_end) ** 2
+        weight = (1 - tau * tau / squared_end) ** 2
         top, left = int(y), int(x)
         bottom = min(top + 1, height - 1)
         right = min(left + 1, width - 1)
@@ -123,11 +120,11 @@ def _convolve(
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #4d86b8b3
 # The defaults. The exponents are Bugeau and Bertalmío's, and the rest were chosen by trial.
-_P_ALONG = 0.001
-_P_ACROSS = 100.0
-_RHO = 3.0
-_DT = 30.0
-_ROUNDS = 5
+P_ALONG = 0.001
+P_ACROSS = 100.0
+SMOOTHING_RHO = 3.0
+DT = 30.0
+ROUNDS = 5
 
 _SIGMA = 0.7  # the blur before gradients are taken; chosen by trial
 _WORK_PER_PIXEL = 100  # a rough count of the values read; it decides whether threads are worth it
@@ -136,11 +133,11 @@ _WORK_PER_PIXEL = 100  # a rough count of the values read; it decides whether th
 def smooth_along_curves(
     u: Array,
     known: Mask,
-    rho: float = _RHO,
-    p_along: float = _P_ALONG,
-    p_across: float = _P_ACROSS,
-    dt: float = _DT,
-    rounds: int = _ROUNDS,
+    rho: float = SMOOTHING_RHO,
+    p_along: float = P_ALONG,
+    p_across: float = P_ACROSS,
+    dt: float = DT,
+    rounds: int = ROUNDS,
 ) -> Array:
     """Planes after `rounds` line integral convolutions of the unknown pixels."""
     pixels = np.ascontiguousarray(np.argwhere(~known))
@@ -157,51 +154,10 @@ def smooth_along_curves(
     return u
 
 # %% ../../nbs/6_edges_and_texture/04_smoothing_along_curves.ipynb #9e816b34
-# Chosen by trial.
-_SHALLOW = 8  # a hole that is deeper, in pixels, is first filled at half the size
-_MARGIN = 32  # pixels of the picture that are read around a hole
-
-_LARGEST_DT = 1e4  # bounds the time: a half curve then has up to √(8 dt) ≈ 280 steps
+_SHALLOW = 8  # a hole that is deeper, in pixels, is first filled at half the size; chosen by trial
 
 
 def fill_along_curves(planes: Array, known: Mask, improve: Filler = smooth_along_curves) -> Array:
     """Sketch the hole at a coarse scale, and smooth it at every scale."""
     first = transport if depth(known) > _SHALLOW else smooth_start  # a scratch needs no sketch
     return coarse_to_fine(planes, known, improve, _SHALLOW, first)
-
-
-def curvature(
-    image: Image,
-    known: Mask,
-    *,
-    rho: float = _RHO,
-    p_along: float = _P_ALONG,
-    p_across: float = _P_ACROSS,
-    dt: float = _DT,
-    iterations: int = _ROUNDS,
-) -> Image:
-    """Curvature-preserving smoothing: average each pixel along the contour through it.
-
-    Other Parameters
-    ----------------
-    rho : float
-        The scale over which the structure tensor is pooled, in pixels, from 0 to 100.
-    p_along : float
-        The exponent by which an edge slows the smoothing along itself; 0 or more.
-    p_across : float
-        The exponent by which an edge slows the smoothing across itself; 0 or more.
-    dt : float
-        The time step, in (0, 1e4]. A mean reaches up to √(8 `dt`) pixels along the curve.
-    iterations : int
-        The number of steps at each scale, at least 1.
-    """
-    improve = partial(
-        smooth_along_curves,
-        rho=not_negative("rho", rho, LARGEST_SCALE),
-        p_along=not_negative("p_along", p_along),
-        p_across=not_negative("p_across", p_across),
-        dt=positive("dt", dt, _LARGEST_DT),
-        rounds=whole_number("iterations", iterations, 1),
-    )
-    fill = partial(fill_along_curves, improve=improve)
-    return around_holes(image, known, _MARGIN, fill)

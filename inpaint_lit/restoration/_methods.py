@@ -10,10 +10,9 @@ from collections.abc import Callable
 
 from ..core._arrays import Image
 from ..operators._registry import OPERATORS
-from ._coherence import coherence
 from ._criminisi import criminisi
-from ._curvature import curvature
 from ._hybrid import hybrid
+from ._smooth_options import coherence, curvature
 
 # %% auto #0
 __all__ = ['HOLE_METHODS', 'METHODS']
