@@ -31,7 +31,7 @@ from inpaint_lit.operators._sweeps import _wavefront, rehearse_sweeps
 @pytest.fixture
 def uncompiled_psnr(monkeypatch):
     """`il.psnr`, with new kernels for each call, of which a worker compiles one."""
-    metrics = importlib.import_module("inpaint_lit.core.metrics")
+    metrics = importlib.import_module("inpaint_lit.core._metrics")
 
     def new_kernels(*_):
         return sum(run_all(lambda: kernel(lambda: 1.0)(), [(), ()]))
