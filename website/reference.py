@@ -11,8 +11,8 @@ import griffe
 import inpaint_lit
 from inpaint_lit.operators._solvers import SOLVERS
 from inpaint_lit.restoration._methods import METHODS
-from inpaint_lit.spatial._exchange import windowed_exchange
 from inpaint_lit.spatial._methods import MASK_METHODS
+from inpaint_lit.spatial._windowed_exchange import windowed_exchange
 from inpaint_lit.tonal.fitting import fit_values
 from website import BuildError, docstrings
 from website.contents import ROOT, Page, all_pages

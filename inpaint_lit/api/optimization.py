@@ -29,9 +29,9 @@ from ..gpu._device import device_image, device_mask, on_device
 from ..operators.protocol import Operator
 from ..spatial._cell_exchange import cell_exchange
 from ..spatial._diffusion_exchange import diffusion_exchange
-from ..spatial._exchange import windowed_exchange
 from ..spatial._methods import MASK_METHODS
 from ..spatial._target import Target
+from ..spatial._windowed_exchange import windowed_exchange
 from ..tonal._goal import as_goal
 from ..tonal._solvers import fit_on
 from ..tonal.fitting import fit_values

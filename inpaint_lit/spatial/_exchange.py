@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array, Mask
-from ..core._checks import whole_number
 from ..core._progress import progress
 from ..core._threads import run_all
 from ._target import Target, error_map
 
 # %% auto #0
-__all__ = ['Swap', 'confirm', 'windowed_exchange']
+__all__ = ['Swap', 'confirm', 'exchange_in_windows']
 
 # %% ../../nbs/2_choosing_data/06_exchange.ipynb #508ea8a2
 _KNOWN_PER_WINDOW = 24  # enough to shield the rest of the image; chosen by trial
@@ -168,32 +167,17 @@ def confirm(target: Target, known: Mask, error: Array, swaps: list[Swap]) -> tup
     return known, error
 
 
-def windowed_exchange(
+def exchange_in_windows(
     target: Target,
     known: Mask,
     cycles: int,
     rng: np.random.Generator,
-    *,
-    candidates: int = 10,
-    attempts: int = 8,
-    radius: int = 6,
+    candidates: int,
+    attempts: int,
+    radius: int,
 ) -> Mask:
-    """Pixel exchange for a local operator: move a pixel, and judge the move in windows around it.
-
-    Other Parameters
-    ----------------
-    candidates : int
-        The unknown pixels drawn for each move, at least 1. It goes to the one with most error.
-    attempts : int
-        The moves that are judged at once, at least 1.
-    radius : int
-        A window's least radius in pixels, at least 1. It grows until it holds 24 known pixels.
-    """
-    candidates = whole_number("candidates", candidates, 1)
-    attempts = whole_number("attempts", attempts, 1)
-    radius = whole_number("radius", radius, 1)
+    """Draw swaps, judge them in windows, and confirm the good ones, several times in a cycle."""
     swaps_per_check = math.ceil(np.count_nonzero(known) / _CHECKS_PER_CYCLE)
-
     error = target.error(known)
     for _ in progress(range(_CHECKS_PER_CYCLE * cycles), "exchanging"):
         swaps = _draw_swaps(known, error, swaps_per_check, candidates, rng)
