@@ -5,126 +5,56 @@
 # %% ../../nbs/2_choosing_data/07_tonal_optimisation.ipynb #25993e9e
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, Mask
-from ..core._checks import positive
-from ..core._kernels import inner_kernel
-from ..core._masks import as_mask, known_pixels
-from ..core._threads import in_bands
+from ..core._arrays import Array
 from ..core._vectors import add_scaled, dot
-from ..operators._layout import merge, positions, split, zero_grid
-from ..operators._multigrid import Multigrid, iterate_cycles
-from ..operators._rough_solve import solve_roughly
+from ._matrix import InpaintingMatrix
+
+_all_ = [InpaintingMatrix]
 
 # %% auto #0
-__all__ = ['InpaintingMatrix', 'inpainting_matrix', 'CgnrResult', 'solve_cgnr']
+__all__ = ['CgnrResult', 'solve_cgnr', 'InpaintingMatrix']
 
 # %% ../../nbs/2_choosing_data/07_tonal_optimisation.ipynb #37ea40cb
-_MASS_TOLERANCE = 0.05  # the mass only scales steps, so a rough one will do
+class _Directions:
+    """The directions of CGNR, each conjugate to the one before."""
+
+    def __init__(self, g: Array) -> None:
+        self.p = np.zeros_like(g)
+        self.old_overlap = np.zeros_like(g)
+        self.old_zo = math.inf  # so that the first β is zero
+
+    def next(self, overlap: Array, z: Array) -> Array:
+        """The direction for this overlap, whose preconditioned form is `z`."""
+        beta = float(np.sum(z * (overlap - self.old_overlap))) / self.old_zo
+        self.p = z + max(beta, 0) * self.p
+        self.old_overlap = overlap
+        self.old_zo = float(np.sum(z * overlap)) or math.inf
+        return self.p
 
 
-@inner_kernel
-def _scatter(g: Array, at: Array, u: Array, start: int, stop: int) -> None:
-    """Write some of the values into their places in a flat split grid."""
-    for k in range(start, stop):
-        u[at[k]] = g[k]
+def _inpainted(B: InpaintingMatrix, p: Array, accuracy: float, valid: Array | None) -> Array:
+    """Bp, and zero at the pixels that do not count."""
+    change = B.forward(p, accuracy)
+    if valid is not None:
+        change *= valid
+    return change
 
 
-@inner_kernel
-def _gather(
-    r: Array, w: Array, at: Array, half_row: int, result: Array, start: int, stop: int
-) -> None:
-    """For some places in flat split grids: r there, plus w at the four neighbours."""
-    for k in range(start, stop):
-        place = at[k]
-        is_odd_column = (place // half_row) % 2 == 1
-        left = place - half_row if is_odd_column else place + half_row - 1
-        above = place - 2 * half_row
-        below = place + 2 * half_row
-        result[k] = np.float64(r[place]) + w[left] + w[left + 1] + w[above] + w[below]
-
-
-class InpaintingMatrix:
-    """B and its transpose for one mask. Images are split grids, and values are vectors."""
-
-    def __init__(self, known: Mask) -> None:
-        self.known = known
-        self.grids = Multigrid(known)
-        self.at = positions(known)  # of the known pixels, in a flat split grid
-        self.area = known.size / len(self.at)  # the mean number of pixels for each known one
-        self.cached_mass: Array | None = None
-
-    def for_lane(self, lane: int) -> InpaintingMatrix:
-        """The same matrix, for one of several threads that use it at once."""
-        if lane == 0:
-            return self
-        twin = copy.copy(self)
-        twin.grids = self.grids.for_lane(lane)
-        return twin
-
-    def grid(self, plane: Array) -> Array:
-        """An image in the solver's layout."""
-        return split(plane)
-
-    def forward(self, g: Array, tolerance: float) -> Array:
-        """Bg: the inpainting of the values `g`."""
-        u = zero_grid(*self.known.shape)
-        g = np.ascontiguousarray(g, np.float64)
-        in_bands(_scatter, len(g), u.size, g, self.at, u.reshape(-1))
-        iterate_cycles(self.grids, u, None, tolerance)
-        return u
-
-    def transpose(self, r: Array, tolerance: float, w: Array | None = None) -> Array:
-        """Bᵀr. `w` is the guess for the inner solve, and is left holding its solution."""
-        if w is None:
-            w = zero_grid(*self.known.shape)
-        # w is larger than r by about the area around a known pixel, and so is its tolerance.
-        solve_roughly(self.grids, w, r, tolerance * self.area)
-        result = np.empty(len(self.at))
-        flat_r = r.reshape(-1)
-        flat_w = w.reshape(-1)
-        in_bands(_gather, len(result), w.size, flat_r, flat_w, self.at, w.shape[2], result)
-        return result
-
-    def mass(self) -> Array:
-        """Bᵀ1, the sum of each basis function: the area for which its pixel is responsible."""
-        if self.cached_mass is None:
-            ones = self.grid(np.ones_like(self.known))
-            sums = self.transpose(ones, _MASS_TOLERANCE)
-            self.cached_mass = np.maximum(sums, 1)  # the known pixel itself counts in full
-        return self.cached_mass
-
-# %% ../../nbs/2_choosing_data/07_tonal_optimisation.ipynb #5f9d559a
-def inpainting_matrix(known: ImageLike, *, tolerance: float = 1e-5) -> Any:
-    """The (H·W, K) operator from the known values, in reading order, to the flat inpainting.
-
-    `tolerance` is the error of each product, relative to the largest entry of its argument.
-    """
-    from scipy.sparse.linalg import LinearOperator
-
-    mask = as_mask(known, "known")
-    tolerance = positive("tolerance", tolerance)
-    mask = known_pixels(mask, known=mask)  # refuses an empty mask
-    B = InpaintingMatrix(mask)
-
-    def forward(g: Array) -> Array:
-        scale = float(np.abs(g).max()) or 1.0
-        u = B.forward(g.ravel() / scale, tolerance)
-        return scale * merge(u, mask.shape[1], float).ravel()
-
-    def transpose(r: Array) -> Array:
-        scale = float(np.abs(r).max()) or 1.0
-        grid = split(r.reshape(mask.shape) / scale)
-        return scale * B.transpose(grid, tolerance)
-
-    shape = (mask.size, len(B.at))
-    return LinearOperator(shape, matvec=forward, rmatvec=transpose, dtype=np.float64)
+def _step(g: Array, r: Array, p: Array, change: Array) -> float | None:
+    """Take the best step along `p`, in place. Return the fall in ‖r‖², or None if Bp is zero."""
+    curvature = dot(change, change)
+    if curvature == 0:
+        return None
+    alpha = dot(r, change) / curvature
+    g += alpha * p
+    add_scaled(r, -alpha, change)
+    return alpha**2 * curvature  # without the rounding error of subtracting two sums
 
 # %% ../../nbs/2_choosing_data/07_tonal_optimisation.ipynb #79754b16
 # Limits near the rounding error of float32 images, in grey levels or their squares.
@@ -133,14 +63,14 @@ _NEGLIGIBLE_MSE = 1e-8
 _NEGLIGIBLE_GAIN = 1e-7
 
 # Both are chosen by trial.
-_GRADIENT_SLACK = 2  # the gradient only steers, so it may be off by this many of the last step
+_OVERLAP_SLACK = 2  # the overlap only steers, so it may be off by this many of the last step
 _PRODUCT_MARGIN = 24  # the errors of Bp add up in the residual, so they must be this much smaller
 
 
 class CgnrResult(NamedTuple):
     """Where CGNR ended, and how it got there."""
 
-    residual: Array  # f - Bg, as a split grid
+    residual: Array  # f - Bg, in the layout of `B.grid`
     errors: list[float]  # the MSE at first and after each iteration
     converged: bool
 
@@ -156,50 +86,36 @@ def solve_cgnr(
 ) -> CgnrResult:
     """Improve the values `g` in place, until an iteration gains under `tolerance` of the MSE.
 
-    `f` is a split grid in grey levels. Pixels where the grid `valid` is zero do not count.
-    `precondition` takes the place of the division by the mass.
+    `f` is in grey levels, and comes from `B.grid`. So does `valid`, which is zero at pixels that
+    do not count. `precondition` takes the place of the division by the mass.
     """
     pixels = B.known.size
     u = B.forward(g, math.sqrt(tolerance))
     r = np.subtract(f, u, out=u)
-    del f  # a 4K grid is worth freeing
+    del f  # a 4K image is worth freeing
     if valid is not None:
         r *= valid
     errors = [dot(r, r) / pixels]
 
+    directions = _Directions(g)
     w = np.zeros_like(r)  # each transpose starts from the solution of the last
-    p = np.zeros_like(g)
-    previous_s = np.zeros_like(g)
-    previous_zs = math.inf  # so that the first β is zero
     gain = errors[0]  # the last step's fall in MSE; the first can be no larger
     for _ in range(max_iterations):
         mse = errors[-1]
+        if mse < _NEGLIGIBLE_MSE:
+            return CgnrResult(r, errors, converged=True)
         # An error of this size in a product changes the MSE by about the gain at which we stop.
         accuracy = max(math.sqrt(tolerance * mse), _FINEST_ACCURACY)
 
-        # The direction p, from the preconditioned gradient and the last direction.
-        s = B.transpose(r, max(_GRADIENT_SLACK * math.sqrt(gain), accuracy), w)
-        z = precondition(s) if precondition else s / B.mass()
-        beta = float(np.sum(z * (s - previous_s))) / previous_zs
-        p = z + max(beta, 0) * p
-        previous_s = s
-        previous_zs = float(np.sum(z * s)) or math.inf
-
-        # The best step along it.
-        q = B.forward(p, accuracy / _PRODUCT_MARGIN)
-        if valid is not None:
-            q *= valid
-        curvature = dot(q, q)
-        if mse < _NEGLIGIBLE_MSE or curvature == 0:
+        overlap = B.transpose(r, max(_OVERLAP_SLACK * math.sqrt(gain), accuracy), w)
+        z = precondition(overlap) if precondition else overlap / B.mass()
+        p = directions.next(overlap, z)
+        fall = _step(g, r, p, _inpainted(B, p, accuracy / _PRODUCT_MARGIN, valid))
+        if fall is None:
             return CgnrResult(r, errors, converged=True)
-        alpha = dot(r, q) / curvature
-        g += alpha * p
-        add_scaled(r, -alpha, q)
-        del q
-        errors.append(dot(r, r) / pixels)
 
-        # This is the fall in MSE, without the rounding error of subtracting two of them.
-        gain = alpha**2 * curvature / pixels
+        errors.append(dot(r, r) / pixels)
+        gain = fall / pixels
         if gain <= max(tolerance * mse, _NEGLIGIBLE_GAIN):
             return CgnrResult(r, errors, converged=True)
     return CgnrResult(r, errors, converged=False)
