@@ -20,7 +20,7 @@ from ..operators._oras import partition_of_unity
 from ..operators._oras_smoother import DIAGONAL, RESIDUAL, SOLUTION, WORK_ROWS, local_cg
 from ..operators.laplace import stencil_diagonal
 from ..operators.protocol import Operator
-from ._cgnr import InpaintingMatrix
+from ._matrix import InpaintingMatrix
 
 # %% auto #0
 __all__ = ['Average', 'TABLE_RADIUS', 'LOCAL_REDUCTION', 'NEGLIGIBLE_GRADIENT', 'BLOCK_STEPS', 'neighbour_average',
