@@ -141,7 +141,7 @@ def _choose_slots(near: Array, pattern: int, gap_up: int, gap_left: int, slots: 
     slots[11] = gap_left * _GAPS + gap_up
 
 # %% ../../nbs/3_bits/07_density_coder.ipynb #b1ebb152
-_DENSITY_BITS = 16  # fractional bits of b, and so of n and E
+_DENSITY_BITS = 16  # fractional bits of d, and so of n and E
 _ONE_POINT = 1 << _DENSITY_BITS
 _SEEN, _EXPECTED = range(2)  # the tallies of a slot: n and E
 
@@ -151,7 +151,7 @@ _INPUTS = _BIAS + 1
 
 # Chosen by trial.
 _PRIOR = 3 * _ONE_POINT  # a in the formula
-_OVERALL_WEIGHT = 256  # of Marwood's probability in b, against BUMP_TOTAL for the bump
+_OVERALL_WEIGHT = 256  # of Marwood's probability in d, against BUMP_TOTAL for the bump
 _CONTEXT_WEIGHT = UNIT_WEIGHT // 6  # at the start
 _RATE = learning_rate(0.004)
 
@@ -165,6 +165,15 @@ class _DensityModel(NamedTuple):
     weights: Array  # (mixers, _INPUTS)
     slots: Array  # room for the value of each context
     stretches: Array  # room for the mixer's inputs
+
+
+@inner_kernel
+def _first_estimate(bump: int, points: int, pixels: int) -> int:
+    """The density d under the bump, drawn a little towards Marwood's `points / pixels`."""
+    overall = (points << _DENSITY_BITS) // pixels
+    blend = (bump << _DENSITY_BITS) + _OVERALL_WEIGHT * overall
+    d = blend // (BUMP_TOTAL + _OVERALL_WEIGHT)
+    return min(max(d, 1), _ONE_POINT - 1)
 
 # %% ../../nbs/3_bits/07_density_coder.ipynb #35a61de9
 @inner_kernel
@@ -181,21 +190,16 @@ def _density_rows(coder: Coder, scan: Scan, model: _DensityModel, top: int, bott
             near = row[LAYERS * (x + REACH) :]
             points = scan.remaining[POINTS]
             pixels = scan.remaining[PIXELS]
+            d = _first_estimate(int(near[BUMP]), points, pixels)
 
-            # The first estimate b: the bump's density, drawn a little towards Marwood's.
-            overall = (points << _DENSITY_BITS) // pixels
-            blend = (int(near[BUMP]) << _DENSITY_BITS) + _OVERALL_WEIGHT * overall
-            b = blend // (BUMP_TOTAL + _OVERALL_WEIGHT)
-            b = min(max(b, 1), _ONE_POINT - 1)
-
-            # How far off has b been in each context?
+            # How far off has d been in each context?
             pattern = neighbourhood(scan, y, x)
             _choose_slots(near, pattern, y - model.last_row[x], x - last_column, slots)
             for i in range(_CONTEXTS):
                 seen = tallies[i, slots[i], _SEEN]
                 expected = tallies[i, slots[i], _EXPECTED]
                 t[i] = log2(seen + _PRIOR) - log2(expected + _PRIOR)
-            t[_LOCAL] = log2(b) - log2(_ONE_POINT - b)
+            t[_LOCAL] = log2(d) - log2(_ONE_POINT - d)
             t[_MARWOOD] = log2(points) - log2(pixels - points) - t[_LOCAL]
             t[_BIAS] = ONE_BIT
 
@@ -208,7 +212,7 @@ def _density_rows(coder: Coder, scan: Scan, model: _DensityModel, top: int, bott
             learn(weights, t, p, bit, _RATE)
             for i in range(_CONTEXTS):
                 tallies[i, slots[i], _SEEN] += bit * _ONE_POINT
-                tallies[i, slots[i], _EXPECTED] += b
+                tallies[i, slots[i], _EXPECTED] += d
             if bit:
                 stamp_point(model.counters, y, x)
                 model.last_row[x] = y
