@@ -53,15 +53,17 @@ def resized(planes: Array, shape: tuple[int, ...]) -> Array:
     return result
 
 # %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #3f20cdc5
-# Chosen by trial.
-_SPACING = 0.37  # at width 1, the lattice's spacing over the mean distance between points
-_DENSIFICATION_ROUNDS = 12
+# At width 1, the lattice's spacing over the mean distance between points. Chosen by trial.
+_SPACING = 0.37
 
 
 def _lattice_shape(shape: tuple[int, ...], settings: Settings) -> tuple[int, ...]:
     """The size to which the picture is shrunk. It is never enlarged."""
     spacing = max(_SPACING * settings.width / math.sqrt(settings.density), 1)
     return tuple(math.ceil(side / spacing) for side in shape)
+
+# %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #5c1d7e20
+_DENSIFICATION_ROUNDS = 12  # chosen by trial
 
 
 def _choose_mask(planes: Array, count: int, cycles: int) -> Mask:
@@ -75,7 +77,7 @@ def _choose_mask(planes: Array, count: int, cycles: int) -> Mask:
         known = diffusion_exchange(target, known, cycles, rng)
     return known
 
-
+# %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #8a3f61b4
 class FittedMask:
     """A mask on a lattice with its optimal values: all that does not depend on the step or λ."""
 
@@ -112,7 +114,7 @@ class FittedMask:
         header = varint(rows) + varint(columns) + quantiser_bytes(quantiser)
         return Draft(header + stream, error, settings)
 
-
+# %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #b72e09c5
 def _read_layer(reader: Reader, shape: tuple[int, int, int]) -> Drawing:
     """Read and check a `FittedMask`'s draft, and return the function that draws it."""
     channels, height, width = shape
@@ -153,7 +155,7 @@ _ROUNDING_STAGES = (
     Stage(BY_LAGRANGE, tolerance=0.025, rounds=5, parallel=False),
 )
 
-
+# %% ../../nbs/4_codecs/10_diffusion_codec.ipynb #e4906a1d
 class DiffusionCodec(LayerCodec):
     """Delaunay densification and homogeneous diffusion, on a lattice."""
 
