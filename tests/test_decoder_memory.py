@@ -191,6 +191,7 @@ SMALL_PIECES = {
     "entropy._packed_mask.POINTS_AT_ONCE": 100,
     "entropy._packed_mask._SPAN": 300,
     "entropy._ppm._BATCH": 100,
+    "entropy._run_coder._BATCH": 100,
     "geometry._cell_areas._PIXELS_AT_ONCE": 500,
     "geometry._cell_areas._WIDEST": 500,
     "mesh._apexes._BATCH": 50,

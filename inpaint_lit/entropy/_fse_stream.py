@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core._arrays import Array
-from .fse import _check_end, _decode_steps, _read_start
+from ._fse import check_end, decode_steps, read_start
 
 # %% auto #0
 __all__ = ['FseStream']
@@ -25,7 +25,7 @@ class FseStream:
     def __init__(self, data: bytes, count: int, alphabet: int) -> None:
         self.stream = np.frombuffer(data, np.uint8)
         self.count = count
-        self.tables, self.position, self.index = _read_start(self.stream, alphabet)
+        self.tables, self.position, self.index = read_start(self.stream, alphabet)
         for _, batch in self._batches():
             self.last_batch = batch
 
@@ -34,11 +34,9 @@ class FseStream:
         position, index = self.position, self.index
         for start in range(0, self.count, _BATCH):
             batch = np.empty(min(_BATCH, self.count - start), np.int64)
-            position, index = _decode_steps(
-                self.stream, position, index, self.tables.decoder, batch
-            )
+            position, index = decode_steps(self.stream, position, index, self.tables.decoder, batch)
             yield start, batch
-        _check_end(self.stream, position, index)
+        check_end(self.stream, position, index)
 
     def symbols(self) -> Array:
         """All symbols, as uint8."""

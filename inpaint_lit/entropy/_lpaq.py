@@ -9,30 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Mask
-from ..core._checks import MAX_PIXELS, as_bytes, choose, whole_number
-from ..core._kernels import inner_kernel, record_type
+from ..core._arrays import Array
+from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ..core._progress import progress
-from ..core.errors import FormatError
 from ._log_tables import LOG_FRACTION_BITS, ONE_BIT
 from ._logistic import UNIT_WEIGHT, learn, learning_rate, mix, squash, stretch
-from ._packed_mask import PackedMask
-from inpaint_lit.entropy._range_coder import (
-    CERTAIN,
-    Coder,
-    check_supply,
-    code_bit,
-    code_uniform,
-    run_decoder,
-    run_encoder,
-)
-from .representations import to_runs
+from ._range_coder import CERTAIN, Coder, check_supply, code_bit, ideal_bits
 
 # %% auto #0
-__all__ = ['MODELS', 'SLOT', 'slot_stretch', 'update_slot', 'lpaq_encode', 'lpaq_decode', 'code_runs']
+__all__ = ['MODELS', 'SLOT', 'Parts', 'slot_stretch', 'update_slot', 'code_bytes', 'bit_costs']
 
 # %% ../../nbs/3_bits/06_lpaq.ipynb #217a2b39
-class _Parts(NamedTuple):
+class Parts(NamedTuple):
     """What one step of the ablation keeps."""
 
     orders: int
@@ -42,37 +30,12 @@ class _Parts(NamedTuple):
 
 
 MODELS = {
-    "lpaq": _Parts(orders=6, match=True, mixers=80, stages=2),
-    "no-match": _Parts(orders=6, match=False, mixers=80, stages=2),
-    "one-mixer": _Parts(orders=6, match=False, mixers=1, stages=2),
-    "intra-only": _Parts(orders=1, match=False, mixers=1, stages=2),
-    "ulpaq": _Parts(orders=1, match=False, mixers=1, stages=1),
+    "lpaq": Parts(orders=6, match=True, mixers=80, stages=2),
+    "no-match": Parts(orders=6, match=False, mixers=80, stages=2),
+    "one-mixer": Parts(orders=6, match=False, mixers=1, stages=2),
+    "intra-only": Parts(orders=1, match=False, mixers=1, stages=2),
+    "ulpaq": Parts(orders=1, match=False, mixers=1, stages=1),
 }
-
-# %% ../../nbs/3_bits/06_lpaq.ipynb #0033e135
-SLOT = record_type([("high", np.int16), ("low", np.uint8), ("visits", np.int16)])
-_MOST_VISITS = 1000  # puts the floor under the step
-_HALF = CERTAIN // 2
-_MARGIN = 16  # p stays 2^-20 away from 0 and 1, so that its stretch is finite
-
-
-@inner_kernel
-def slot_stretch(table: Array, slot: int) -> int:
-    """The stretch of a slot's probability."""
-    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
-    return stretch(p)
-
-
-@inner_kernel
-def update_slot(table: Array, slot: int, bit: int) -> None:
-    """Move a slot's probability towards `bit`, by 1 / (n + 1.5) of the way."""
-    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
-    n = int(table[slot].visits)
-    target = CERTAIN - _MARGIN if bit else _MARGIN
-    p += 2 * (target - p) // (2 * n + 3)
-    table[slot].high = (p - _HALF) >> 8
-    table[slot].low = (p - _HALF) & 255
-    table[slot].visits = min(n + 1, _MOST_VISITS)
 
 # %% ../../nbs/3_bits/06_lpaq.ipynb #5deec132
 _HASH_FACTOR = 0x2F0B4C47  # a large odd number, fixed by the file format
@@ -106,6 +69,31 @@ def _follow_match(data: Array, position: int, last_seen: Array, match: Array) ->
         match[_SOURCE] = last_seen[slot]
         match[_LENGTH] = 1
     last_seen[slot] = position
+
+# %% ../../nbs/3_bits/06_lpaq.ipynb #0033e135
+SLOT = record_type([("high", np.int16), ("low", np.uint8), ("visits", np.int16)])
+_MOST_VISITS = 1000  # puts the floor under the step
+_HALF = CERTAIN // 2
+_MARGIN = 16  # p stays 2^-20 away from 0 and 1, so that its stretch is finite
+
+
+@inner_kernel
+def slot_stretch(table: Array, slot: int) -> int:
+    """The stretch of a slot's probability."""
+    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
+    return stretch(p)
+
+
+@inner_kernel
+def update_slot(table: Array, slot: int, bit: int) -> None:
+    """Move a slot's probability towards `bit`, by 1 / (n + 1.5) of the way."""
+    p = (int(table[slot].high) << 8) + int(table[slot].low) + _HALF
+    n = int(table[slot].visits)
+    target = CERTAIN - _MARGIN if bit else _MARGIN
+    p += 2 * (target - p) // (2 * n + 3)
+    table[slot].high = (p - _HALF) >> 8
+    table[slot].low = (p - _HALF) & 255
+    table[slot].visits = min(n + 1, _MOST_VISITS)
 
 # %% ../../nbs/3_bits/06_lpaq.ipynb #1109883e
 _KNOTS = 25  # one for each whole bit of stretch, from -12 to 12
@@ -149,7 +137,7 @@ _MOST_TABLE_BITS = 22
 class _ByteModel(NamedTuple):
     """The state of the coder. The mixer has an input for each order, and one for the match."""
 
-    parts: _Parts
+    parts: Parts
     tables: Array  # (inputs, a power of two) of slots
     last_seen: Array  # by the hash of four bytes: the position that last followed them
     match: Array  # its _SOURCE and _LENGTH
@@ -161,7 +149,7 @@ class _ByteModel(NamedTuple):
     stretches: Array  # room for the inputs
 
 
-def _new_model(parts: _Parts, length: int) -> _ByteModel:
+def _new_model(parts: Parts, length: int) -> _ByteModel:
     """A model that has seen nothing yet, for data of this length."""
     if parts.orders == 1:
         table_size = _NODES
@@ -188,13 +176,43 @@ def _new_model(parts: _Parts, length: int) -> _ByteModel:
 _RATE = learning_rate(0.003)  # chosen by trial
 
 
+@inline_kernel
+def _look_up(model: _ByteModel, node: int, match_length: int, expected_bit: int) -> None:
+    """Find the slot of each input, and its stretch."""
+    orders = model.parts.orders
+    slot_mask = model.tables.shape[1] - 1
+    for order in range(orders):
+        model.slots[order] = (model.hashes[order] + node) & slot_mask
+    if model.parts.match:
+        model.slots[orders] = 2 * match_length + expected_bit if match_length else 0
+    for i in range(len(model.slots)):
+        model.stretches[i] = slot_stretch(model.tables[i], model.slots[i])
+
+
+@inline_kernel
+def _mix_and_code(
+    coder: Coder, model: _ByteModel, weights: Array, node: int, previous_byte: int, bit: int
+) -> int:
+    """Mix, refine and code a bit; then let each part learn from its own error."""
+    has_second_stage = model.parts.stages == 2
+    mixed = mix(weights, model.stretches)
+    first = _refine(model.node_knots[node], mixed)
+    second = _refine(model.byte_knots[previous_byte], first) if has_second_stage else first
+    bit = code_bit(coder, squash(second), bit)
+
+    learn(weights, model.stretches, squash(mixed), bit, _RATE)
+    _train(model.node_knots[node], mixed, first, bit)
+    if has_second_stage:
+        _train(model.byte_knots[previous_byte], first, second, bit)
+    for i in range(len(model.slots)):
+        update_slot(model.tables[i], model.slots[i], bit)
+    return bit
+
+
 @inner_kernel
 def _code_span(coder: Coder, data: Array, model: _ByteModel, start: int, stop: int) -> None:
     """Code `data[start:stop]` in place."""
     parts = model.parts
-    slots = model.slots
-    t = model.stretches
-    slot_mask = model.tables.shape[1] - 1
     for position in range(start, stop):
         for order in range(parts.orders):
             model.hashes[order] = _hash(data, position, order)
@@ -205,36 +223,14 @@ def _code_span(coder: Coder, data: Array, model: _ByteModel, start: int, stop: i
 
         node = 1
         for shift in range(7, -1, -1):
-            # Predictions. The match counts only while it agrees with this byte's bits so far.
             agrees = (expected >> (shift + 1)) == node
             match_length = model.match[_LENGTH] if agrees else 0
-            for order in range(parts.orders):
-                slots[order] = (model.hashes[order] + node) & slot_mask
-            if parts.match:
-                expected_bit = (expected >> shift) & 1
-                slots[parts.orders] = 2 * match_length + expected_bit if match_length else 0
-            for i in range(len(t)):
-                t[i] = slot_stretch(model.tables[i], slots[i])
+            _look_up(model, node, match_length, (expected >> shift) & 1)
 
-            # The mixer, for one of ten classes of length and one of eight bits.
             length_class = (match_length + 3) // 4
             weights = model.weights[(8 * length_class + shift) % parts.mixers]
-            mixed = mix(weights, t)
-
-            # Secondary estimation, and the coder.
-            first = _refine(model.node_knots[node], mixed)
-            second = first
-            if parts.stages == 2:
-                second = _refine(model.byte_knots[previous_byte], first)
-            bit = code_bit(coder, squash(second), (int(data[position]) >> shift) & 1)
-
-            # Each part learns from its own error.
-            learn(weights, t, squash(mixed), bit, _RATE)
-            _train(model.node_knots[node], mixed, first, bit)
-            if parts.stages == 2:
-                _train(model.byte_knots[previous_byte], first, second, bit)
-            for i in range(len(t)):
-                update_slot(model.tables[i], slots[i], bit)
+            bit = (int(data[position]) >> shift) & 1  # which a decoder ignores
+            bit = _mix_and_code(coder, model, weights, node, previous_byte, bit)
             node = 2 * node + bit
         data[position] = node - _NODES
 
@@ -242,63 +238,16 @@ def _code_span(coder: Coder, data: Array, model: _ByteModel, start: int, stop: i
 _BATCH = 2**17  # bytes to code between two checks of the supply
 
 
-def _code_bytes(coder: Coder, data: Array, name: str) -> Array:
+def code_bytes(coder: Coder, data: Array, parts: Parts) -> Array:
     """Code the uint8 array `data` in place; a decoder passes zeros of the right length."""
-    model = _new_model(choose("model", name, MODELS), len(data))
+    model = _new_model(parts, len(data))
     for start in progress(range(0, len(data), _BATCH), "coding bytes"):
         _code_span(coder, data, model, start, min(start + _BATCH, len(data)))
         check_supply(coder)
     return data
 
 
-def lpaq_encode(data: bytes, *, model: str = "lpaq") -> bytes:
-    """Compress bytes; their number is not stored. `model` is a step of the ablation."""
-    array = np.frombuffer(as_bytes(data), np.uint8).copy()
-    return run_encoder(lambda coder: _code_bytes(coder, array, model))
-
-
-def lpaq_decode(data: bytes, count: int, *, model: str = "lpaq") -> bytes:
-    """The `count` bytes that `lpaq_encode` compressed with this model."""
-    count = whole_number("count", count, 0, MAX_PIXELS)
-    array = np.zeros(count, np.uint8)
-    run_decoder(lambda coder: _code_bytes(coder, array, model), as_bytes(data))
-    return array.tobytes()
-
-# %% ../../nbs/3_bits/06_lpaq.ipynb #5c74b366
-_CONTINUED = 255  # this many zeros, and no point yet
-
-
-def _runs_as_bytes(known: Mask) -> Array:
-    """The runs of a mask as a uint8 array."""
-    continuations, rests = np.divmod(to_runs(known), _CONTINUED)
-    data = np.full(len(rests) + continuations.sum(), _CONTINUED, np.uint8)
-    last_bytes = np.cumsum(continuations + 1, dtype=np.int64) - 1
-    data[last_bytes] = rests
-    return data
-
-
-def _mask_from_bytes(data: Array, shape: tuple[int, ...]) -> PackedMask:
-    """The inverse of `_runs_as_bytes`."""
-    height, width = shape
-    mask = PackedMask(shape)
-    covered_before = 0
-    for start in range(0, len(data), _BATCH):
-        batch = data[start : start + _BATCH]
-        ends_in_point = batch < _CONTINUED
-        covered = covered_before + np.cumsum(batch + ends_in_point, dtype=np.int64)
-        x, y = np.divmod(covered[ends_in_point] - 1, height)  # the runs go down the columns
-        if (x >= width).any():
-            raise FormatError("the coded data is damaged: its runs leave the mask")
-        mask.add(y * width + x)
-        covered_before = covered[-1]
-    return mask
-
-
-def code_runs(coder: Coder, known: Mask, model: str) -> PackedMask:
-    """Code a mask as the bytes of its runs, and return it."""
-    data = _runs_as_bytes(known) if known.any() else np.zeros(0, np.uint8)
-    length = code_uniform(coder, known.size + 1, len(data))
-    if length != len(data):  # we are decoding, and `known` is blank
-        data = np.zeros(length, np.uint8)
-    _code_bytes(coder, data, model)
-    return _mask_from_bytes(data, known.shape)
+def bit_costs(data: bytes, parts: Parts) -> Array:
+    """The ideal length of each bit of `data`."""
+    array = np.frombuffer(data, np.uint8).copy()
+    return ideal_bits(lambda coder: code_bytes(coder, array, parts))

@@ -16,9 +16,9 @@ from ..core.errors import InputError
 from ._bpaq import ORDERS, demaret, linear_bpaq, marwood
 from ._density import density
 from ._logistic import SUBSETS, logistic_bpaq
-from ._lpaq import code_runs
 from ._packed_mask import PackedMask
 from ._range_coder import Coder
+from ._run_coder import code_runs
 
 # %% auto #0
 __all__ = ['MASK_CODERS', 'LOGISTIC_CODERS', 'is_coded_transposed', 'code_mask', 'read_mask_bits']

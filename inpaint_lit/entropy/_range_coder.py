@@ -6,19 +6,18 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from ..core._arrays import Array
-from ..core._checks import MAX_PIXELS, as_bytes, as_symbols, whole_number
 from ..core._kernels import inner_kernel
 from ..core.errors import FormatError
 
 # %% auto #0
-__all__ = ['Coder', 'PROBABILITY_BITS', 'CERTAIN', 'huffman_code', 'code_bit', 'code_uniform', 'code_symbol', 'run_encoder',
-           'ideal_bits', 'check_supply', 'run_decoder', 'encode_symbols', 'decode_symbols']
+__all__ = ['Coder', 'PROBABILITY_BITS', 'CERTAIN', 'huffman_code', 'code_bit', 'run_encoder', 'ideal_bits', 'check_supply',
+           'run_decoder', 'code_uniform', 'code_symbol', 'code_adaptively']
 
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #0140304f
 class _Subtree(NamedTuple):
@@ -73,7 +72,7 @@ def _write(coder: Coder, value: int) -> None:
 
 @inner_kernel
 def _narrow(coder: Coder, offset: int, width: int) -> None:
-    """Keep the part of the interval that starts at `offset`, and magnify it if it is narrow."""
+    """Keep the part of the interval that starts at `offset`; then carry, and renormalise."""
     if coder[_MODE] == _DECODE:
         low = min(coder[_LOW] - offset, width - 1)  # only damaged data lies outside the part
         while width < _LEAST_WIDTH:
@@ -97,6 +96,12 @@ def _narrow(coder: Coder, offset: int, width: int) -> None:
     coder[_LOW] = low
     coder[_WIDTH] = width
 
+
+def _close(coder: Coder) -> None:
+    """Write the one byte that, followed by zeros, is a number inside the interval."""
+    to_next_multiple = -coder[_LOW] % _LEAST_WIDTH
+    _narrow(coder, to_next_multiple, _LEAST_WIDTH >> 8)  # so narrow that just one byte goes out
+
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #d78943ca
 @inner_kernel
 def code_bit(coder: Coder, p: int, bit: int) -> int:
@@ -113,56 +118,8 @@ def code_bit(coder: Coder, p: int, bit: int) -> int:
         _narrow(coder, split, coder[_WIDTH] - split)
     return bit
 
-# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #13abed51
-@inner_kernel
-def _code_slice(coder: Coder, start: int, size: int, total: int) -> None:
-    """Cut the interval into `total` equal units, and keep `size` of them from `start` on."""
-    if coder[_MODE] == _RECORD:
-        _write(coder, size)
-        _write(coder, total)
-    else:
-        unit = coder[_WIDTH] // total
-        _narrow(coder, unit * start, unit * size)
-
-
-@inner_kernel
-def code_uniform(coder: Coder, total: int, value: int) -> int:
-    """Code one of `total` equally likely values, and return it."""
-    if coder[_MODE] == _DECODE:
-        unit = coder[_WIDTH] // total
-        value = min(coder[_LOW] // unit, total - 1)  # damaged data may lie past the last unit
-    _code_slice(coder, value, 1, total)
-    return value
-
-
-@inner_kernel
-def code_symbol(coder: Coder, counts: Array, symbol: int) -> int:
-    """Code a symbol whose probability is proportional to its entry in `counts`, and return it."""
-    total = 0
-    for count in counts:
-        total += count
-    start = 0  # the sum of the counts before the symbol's own
-    if coder[_MODE] == _DECODE:
-        unit = coder[_WIDTH] // total
-        target = min(coder[_LOW] // unit, total - 1)
-        symbol = 0
-        while start + counts[symbol] <= target:
-            start += counts[symbol]
-            symbol += 1
-    else:
-        for earlier in range(symbol):
-            start += counts[earlier]
-    _code_slice(coder, start, counts[symbol], total)
-    return symbol
-
 # %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #4188fe92
 _ROOM = 1 << 21  # bytes; a first guess, and a longer stream is coded a second time
-
-
-def _close(coder: Coder) -> None:
-    """Write the one byte that, followed by zeros, is a number inside the interval."""
-    to_next_multiple = -coder[_LOW] % _LEAST_WIDTH
-    _narrow(coder, to_next_multiple, _LEAST_WIDTH >> 8)
 
 
 def _run(model: Callable[[Coder], object], mode: int, room: int) -> Array:
@@ -221,39 +178,55 @@ def run_decoder(model: Callable[[Coder], _T], data: bytes) -> _T:
         raise FormatError("the coded data is damaged: bytes are left over")
     return result
 
-# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #11fe8ddd
-_LARGEST_ALPHABET = 2**16
-_OBSERVATION = 2  # added for each symbol seen, so that the initial 1 is half an observation
-_BATCH_WORK = 2**27  # counts to add up between two checks of the supply
+# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #13abed51
+@inner_kernel
+def _code_slice(coder: Coder, start: int, size: int, total: int) -> None:
+    """Cut the interval into `total` equal units, and keep `size` of them from `start` on."""
+    if coder[_MODE] == _RECORD:
+        _write(coder, size)
+        _write(coder, total)
+    else:
+        unit = coder[_WIDTH] // total
+        _narrow(coder, unit * start, unit * size)
 
 
 @inner_kernel
-def _code_adaptively(coder: Coder, counts: Array, symbols: Array) -> None:
-    """Code each symbol, and then count it."""
+def code_uniform(coder: Coder, total: int, value: int) -> int:
+    """Code one of `total` equally likely values, and return it."""
+    if coder[_MODE] == _DECODE:
+        unit = coder[_WIDTH] // total
+        value = min(coder[_LOW] // unit, total - 1)  # damaged data may lie past the last unit
+    _code_slice(coder, value, 1, total)
+    return value
+
+
+@inner_kernel
+def code_symbol(coder: Coder, counts: Array, symbol: int) -> int:
+    """Code a symbol whose probability is proportional to its entry in `counts`, and return it."""
+    total = 0
+    for count in counts:
+        total += count
+    start = 0  # the sum of the counts before the symbol's own
+    if coder[_MODE] == _DECODE:
+        unit = coder[_WIDTH] // total
+        target = min(coder[_LOW] // unit, total - 1)
+        symbol = 0
+        while start + counts[symbol] <= target:
+            start += counts[symbol]
+            symbol += 1
+    else:
+        for earlier in range(symbol):
+            start += counts[earlier]
+    _code_slice(coder, start, counts[symbol], total)
+    return symbol
+
+# %% ../../nbs/3_bits/01_arithmetic_coding.ipynb #11fe8ddd
+_OBSERVATION = 2  # added for each symbol seen, so that the initial 1 is half an observation
+
+
+@inner_kernel
+def code_adaptively(coder: Coder, counts: Array, symbols: Array) -> None:
+    """Code each symbol in place, and then count it."""
     for i in range(len(symbols)):
         symbols[i] = code_symbol(coder, counts, symbols[i])
         counts[symbols[i]] += _OBSERVATION
-
-
-def _adaptive_model(coder: Coder, symbols: Array, alphabet: int) -> Array:
-    """Code `symbols` in place, starting from equal counts."""
-    alphabet = whole_number("alphabet", alphabet, 1, _LARGEST_ALPHABET)
-    counts = np.ones(alphabet, np.int64)
-    batch = _BATCH_WORK // alphabet
-    for start in range(0, len(symbols), batch):
-        _code_adaptively(coder, counts, symbols[start : start + batch])
-        check_supply(coder)
-    return symbols
-
-
-def encode_symbols(symbols: Sequence[int] | Array, alphabet: int) -> bytes:
-    """Code integers in `range(alphabet)` with adaptive counts. Their number is not stored."""
-    checked = as_symbols(symbols, alphabet)
-    return run_encoder(lambda coder: _adaptive_model(coder, checked, alphabet))
-
-
-def decode_symbols(data: bytes, count: int, alphabet: int) -> Array:
-    """The `count` symbols that `encode_symbols` wrote."""
-    count = whole_number("count", count, 0, MAX_PIXELS)
-    symbols = np.zeros(count, np.int64)
-    return run_decoder(lambda coder: _adaptive_model(coder, symbols, alphabet), as_bytes(data))
