@@ -11,7 +11,7 @@ from ..operators._oras import OVERLAP, ROBIN, block_starts
 # %% auto #0
 __all__ = ['SIDE', 'SUBDOMAIN_SOURCE', 'oras_blocks', 'on_subdomains']
 
-# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #b0d6c84f
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #1b896e57
 SIDE = BLOCK_WIDTH  # of a subdomain: one column for each thread of a warp
 
 _CONSTANTS = defines(
@@ -28,6 +28,7 @@ _CONSTANTS = defines(
     SMALLEST_CURVATURE=1e-30,  # guards a division
 )
 
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #1d84f1f3
 _BLOCK_SUM = r"""
 __shared__ float values[THREADS];
 __shared__ float parts[PARTS];
@@ -65,8 +66,8 @@ __device__ float block_dot(const float* a, const float* b) {
 }
 """
 
-# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #1732db55
-_LOCAL_CG = r"""
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #3ef32a46
+_TILE = r"""
 __shared__ float tile[TILE_SIDE][TILE_SIDE];
 
 // The row, within the subdomain, of this thread's k-th pixel. Its column is threadIdx.x.
@@ -92,7 +93,10 @@ __device__ void neighbour_sums(const float* own, float* sums) {
         sums[k] = tile[y - 1][x] + tile[y + 1][x] + tile[y][x - 1] + tile[y][x + 1];
     }
 }
+"""
 
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #899f3875
+_LOCAL_CG = r"""
 // Solve A v = b until the squared residual is `reduction` times what it was.
 // A diagonal of 0 fixes v at 0.
 __device__ void local_cg(const float* diagonal, const float* b, float* v, float reduction) {
@@ -129,7 +133,7 @@ __device__ void local_cg(const float* diagonal, const float* b, float* v, float 
 }
 """
 
-# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #94b40265
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #7f1a56f7
 _PLACEMENT = r"""
 // A launch covers the subdomains of one colour, from 0 to 3: every second one along each axis.
 __device__ int subdomain_top(int colour) {
@@ -151,8 +155,9 @@ __device__ float ramp(int offset, int start, int length) {
 """
 
 # What any kernel that solves subdomains begins with.
-SUBDOMAIN_SOURCE = _CONSTANTS + _BLOCK_SUM + _LOCAL_CG + _PLACEMENT
+SUBDOMAIN_SOURCE = _CONSTANTS + _BLOCK_SUM + _TILE + _LOCAL_CG + _PLACEMENT
 
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #61f39bb1
 _ORAS_BLOCKS = r"""
 // How many of a pixel's two edges along one axis are cut by the subdomain's border.
 __device__ int cut_edges(int offset, int start, int length) {
@@ -202,7 +207,7 @@ extern "C" __global__ void __launch_bounds__(THREADS) oras_blocks(
 """
 oras_blocks = Kernel("oras_blocks", SUBDOMAIN_SOURCE + defines(ROBIN=ROBIN) + _ORAS_BLOCKS)
 
-
+# %% ../../nbs/5_speed/08_gpu_blocks.ipynb #515a3a70
 def on_subdomains(kernel: Kernel, shape: tuple[int, ...], *arguments: object) -> None:
     """Launch a kernel on all subdomains, one colour at a time; the colour follows the arguments."""
     height, width = shape

@@ -17,13 +17,8 @@ from ..core.errors import ConvergenceWarning
 from . import _stencils
 from ._blocks import SIDE, on_subdomains, oras_blocks
 from ._device import DeviceArray, cupy
-from inpaint_lit.operators._multigrid import (
-    MAX_PASSES,
-    RESISTANCE,
-    Level,
-    Multigrid,
-    iterate_cycles,
-)
+from ..operators._hierarchy import RESISTANCE, Level
+from ..operators._multigrid import MAX_PASSES, Multigrid, iterate_cycles
 from ..operators._oras_smoother import SMOOTHING_REDUCTION
 from ..operators._problem import TOLERANCE, Report, StoppingRule, stopping_rule
 from ..operators._sweeps import NO_GRID, Sweeps

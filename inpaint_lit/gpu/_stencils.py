@@ -31,7 +31,7 @@ extern "C" __global__ void residual(
 """
 residual = Kernel("residual", _RESIDUAL)
 
-# %% ../../nbs/5_speed/07_gpu_stencil.ipynb #9acac682
+# %% ../../nbs/5_speed/07_gpu_stencil.ipynb #dbb48603
 _POOL = r"""
 // One thread for each coarse pixel.
 extern "C" __global__ void pool(
@@ -51,6 +51,7 @@ extern "C" __global__ void pool(
 """
 pool = Kernel("pool", _POOL)
 
+# %% ../../nbs/5_speed/07_gpu_stencil.ipynb #f27d355a
 _PROLONG = r"""
 // The second nearest coarse pixel along one axis. At a border, the nearest one serves twice.
 __device__ int second_nearest(int fine, int coarse_length) {

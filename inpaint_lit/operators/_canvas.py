@@ -11,10 +11,11 @@ import numpy as np
 
 from ..core._arrays import Array
 from ..entropy._packed_mask import PackedMask
+from ._hierarchy import _COARSEST_SIDE
 from ._laplace import apply_stencil, stencil_diagonal
 from ._layout import merge, split, zero_grid
 from ._lean_multigrid import LeanMultigrid, bands_of
-from ._multigrid import _COARSEST_SIDE, Multigrid, iterate_cycles
+from ._multigrid import Multigrid, iterate_cycles
 from ._tall_solver import solve_tall
 
 # %% auto #0

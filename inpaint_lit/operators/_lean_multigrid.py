@@ -22,20 +22,17 @@ from inpaint_lit.operators._diagonals import (
     plain_diagonal,
     split_mask,
 )
-from ._layout import FRAME, pool, split, zero_grid, zero_row
-from inpaint_lit.operators._multigrid import (
+from inpaint_lit.operators._hierarchy import (
     _COARSEST_SIDE,
-    _CYCLE_SWEEPS,
-    _FINEST_SWEEPS,
     _SPREAD,
     Level,
-    Multigrid,
     _DirectSolver,
-    _step_size,
     best_rate,
     coarser_sinks,
     plane_and_residual,
 )
+from ._layout import FRAME, pool, split, zero_grid, zero_row
+from ._multigrid import _CYCLE_SWEEPS, _FINEST_SWEEPS, Multigrid, _step_size
 from ._problem import Report, StoppingRule
 from inpaint_lit.operators._sweeps import (
     _SCRATCH_ROWS,

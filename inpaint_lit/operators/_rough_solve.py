@@ -11,8 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..core._arrays import Array
+from ._hierarchy import _SPREAD
 from ._layout import positions_at
-from ._multigrid import _SPREAD, Multigrid, _step_size, iterate_cycles
+from ._multigrid import Multigrid, _step_size, iterate_cycles
 from ._sweeps import NO_GRID, Sweeps
 
 # %% auto #0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core._arrays import Array
-from ._multigrid import _lower_bands
+from ._hierarchy import _lower_bands
 
 # %% auto #0
 __all__ = ['solve_tall']

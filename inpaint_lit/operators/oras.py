@@ -14,13 +14,14 @@ from ..core._checks import positive, whole_number
 from ..core._masks import known_pixels
 from ..core.errors import InputError
 from ._laplace import apply_stencil
-from ._multigrid import Multigrid, solve_problem
+from ._multigrid import Multigrid
 from ._oras import BLOCK_SIZE, OVERLAP, ROBIN
 from ._oras_smoother import SMOOTHING_REDUCTION, OrasSettings, oras_iteration
 from ._problem import TOLERANCE, Problem, Solution, as_plane
 from ._split_oras import split_oras_iteration
 from ._sweeps import NO_GRID, Sweeps
 from .laplace import stencil_diagonal
+from .multigrid import _solve_problem
 
 # %% auto #0
 __all__ = ['oras_step', 'solve_oras']
@@ -148,4 +149,4 @@ def solve_oras(
     settings = _checked_settings(block, overlap, robin, SMOOTHING_REDUCTION)
     problem = Problem(image, known, channel_axis)
     make_grids = partial(_OrasMultigrid, settings=settings)
-    return solve_problem(problem, make_grids, tolerance, max_iterations, last_residual=True)
+    return _solve_problem(problem, make_grids, tolerance, max_iterations, last_residual=True)
