@@ -44,7 +44,7 @@ def _outline(a: Record, b: Record, c: Record) -> _Outline:
         b, c = c, b
     if a.y > b.y:
         a, b = b, a
-    # A level side has no rows, so its slope is never used; max() only avoids a division by zero.
+    # A horizontal side has no rows, so its slope is never used; max() avoids a division by zero.
     return _Outline(
         top=a.y,
         middle=b.y,
@@ -67,7 +67,7 @@ def _span(outline: _Outline, y: int) -> tuple[int, int]:
         short_side = int(outline.middle_x + outline.lower_slope * (y - outline.middle))
     return min(long_side, short_side), max(long_side, short_side)
 
-
+# %% ../../nbs/7_mesh/01_triangles.ipynb #074ee22e
 @inline_kernel
 def _hat_slopes(a: Record, b: Record, c: Record) -> tuple[float, float, float, float]:
     """The y and x slopes of the hat of b, and those of the hat of c."""
@@ -76,7 +76,7 @@ def _hat_slopes(a: Record, b: Record, c: Record) -> tuple[float, float, float, f
     cy, cx = (b.x - a.x) * scale, (a.y - b.y) * scale
     return by, bx, cy, cx
 
-# %% ../../nbs/7_mesh/01_triangles.ipynb #074ee22e
+
 @inner_kernel
 def _shade(
     points: Array, triangles: Array, values: Array, out: Array, top: int, start: int, stop: int
@@ -141,12 +141,57 @@ FORM = record_type(
 )
 
 
+class _Powers(NamedTuple):
+    """The sums of 1, y, x, y², xy and x² over some pixels."""
+
+    one: float
+    y: float
+    x: float
+    yy: float
+    xy: float
+    xx: float
+
+
+@inline_kernel
+def _add_span(powers: _Powers, y: float, left: int, end: int) -> _Powers:
+    """The sums with the pixels of row y added, from `left` to just before `end`."""
+    count = float(end - left)
+    mean_x = 0.5 * (left + end - 1)
+    variance_x = (count * count - 1) * (1 / 12)  # of consecutive whole numbers
+    return _Powers(
+        one=powers.one + count,
+        y=powers.y + count * y,
+        x=powers.x + count * mean_x,
+        yy=powers.yy + count * y * y,
+        xy=powers.xy + count * mean_x * y,
+        xx=powers.xx + count * (mean_x * mean_x + variance_x),
+    )
+
+
+@inline_kernel
+def _write_matrix(slopes: tuple[float, float, float, float], powers: _Powers, form: Record) -> None:
+    """Write G into `form`. What concerns the hat of a follows from φ_a = 1 − φ_b − φ_c."""
+    by, bx, cy, cx = slopes
+    sum_b = by * powers.y + bx * powers.x
+    sum_c = cy * powers.y + cx * powers.x
+    g_bb = by * by * powers.yy + 2 * by * bx * powers.xy + bx * bx * powers.xx
+    g_cc = cy * cy * powers.yy + 2 * cy * cx * powers.xy + cx * cx * powers.xx
+    g_bc = by * cy * powers.yy + (by * cx + bx * cy) * powers.xy + bx * cx * powers.xx
+    form.squares[0] = powers.one - 2 * (sum_b + sum_c - g_bc) + g_bb + g_cc
+    form.squares[1] = g_bb
+    form.squares[2] = g_cc
+    form.products[0] = sum_b - g_bb - g_bc
+    form.products[1] = g_bc
+    form.products[2] = sum_c - g_cc - g_bc
+
+# %% ../../nbs/7_mesh/01_triangles.ipynb #6f0a41d2
 @inline_kernel
 def quadratic_form(a: Record, b: Record, c: Record, sums: Array, form: Record) -> None:
     """Write the G and m of the triangle abc into `form`, a record with the fields of FORM."""
     outline = _outline(a, b, c)
-    by, bx, cy, cx = _hat_slopes(a, b, c)
-    pixels = sum_y = sum_x = sum_yy = sum_xy = sum_xx = 0.0
+    slopes = _hat_slopes(a, b, c)
+    by, bx, cy, cx = slopes
+    powers = _Powers(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for channel in range(sums.shape[2]):
         sum_f = sum_yf = sum_xf = 0.0
         for row in range(outline.top, outline.bottom):
@@ -160,30 +205,11 @@ def quadratic_form(a: Record, b: Record, c: Record, sums: Array, form: Record) -
             sum_yf += y * row_f
             sum_xf += at_end.xf - at_left.xf
             if channel == 0:  # G is the same for all channels, and shares the spans of the first
-                count = float(end - left)
-                mean_x = 0.5 * (left + end - 1 - 2 * a.x)
-                variance_x = (count * count - 1) * (1 / 12)  # of consecutive whole numbers
-                pixels += count
-                sum_y += count * y
-                sum_x += count * mean_x
-                sum_yy += count * y * y
-                sum_xy += count * mean_x * y
-                sum_xx += count * (mean_x * mean_x + variance_x)
+                powers = _add_span(powers, y, left - a.x, end - a.x)
         sum_xf -= a.x * sum_f  # the table measures x from the left border
         m_b = by * sum_yf + bx * sum_xf
         m_c = cy * sum_yf + cx * sum_xf
         form.moments[channel, 0] = sum_f - m_b - m_c
         form.moments[channel, 1] = m_b
         form.moments[channel, 2] = m_c
-
-    sum_b = by * sum_y + bx * sum_x
-    sum_c = cy * sum_y + cx * sum_x
-    g_bb = by * by * sum_yy + 2 * by * bx * sum_xy + bx * bx * sum_xx
-    g_cc = cy * cy * sum_yy + 2 * cy * cx * sum_xy + cx * cx * sum_xx
-    g_bc = by * cy * sum_yy + (by * cx + bx * cy) * sum_xy + bx * cx * sum_xx
-    form.squares[0] = pixels - 2 * (sum_b + sum_c - g_bc) + g_bb + g_cc
-    form.squares[1] = g_bb
-    form.squares[2] = g_cc
-    form.products[0] = sum_b - g_bb - g_bc
-    form.products[1] = g_bc
-    form.products[2] = sum_c - g_cc - g_bc
+    _write_matrix(slopes, powers, form)
