@@ -174,6 +174,23 @@ def _legalise(mesh: Mesh, editor: Editor, count: int, new_vertex: int) -> bool:
             count += 2
     return True
 
+# %% ../../nbs/7_mesh/02_local_updates.ipynb #5b774325
+@inline_kernel
+def _suspect_touched(mesh: Mesh, editor: Editor) -> int:
+    """Make each edge of the triangles in the log a suspect. Returns how many there are."""
+    count = 0
+    for entry in range(editor.log.count):
+        first = 3 * editor.log.triangles[entry]
+        if mesh.edges[first].origin == UNUSED:
+            continue
+        for edge in range(first, first + 3):
+            twin = mesh.edges[edge].twin
+            # An edge between two touched triangles is listed from one side only.
+            if twin < edge or not editor.triangles[triangle_of(twin)].is_logged:
+                mesh.suspects[count] = edge
+                count += 1
+    return count
+
 # %% ../../nbs/7_mesh/02_local_updates.ipynb #f5308f6a
 @inline_kernel
 def _locate(mesh: Mesh, editor: Editor, triangle: int, point: Record) -> int:
@@ -225,25 +242,8 @@ def insert(mesh: Mesh, editor: Editor, near: int, y: int, x: int) -> int:
         return NONE
     return int(spare.vertex)
 
-# %% ../../nbs/7_mesh/02_local_updates.ipynb #5b774325
+# %% ../../nbs/7_mesh/02_local_updates.ipynb #8a1c55e0
 _MOST_TURNS = 8 * LOG_SIZE  # around a vertex; guards against a loop that finds nothing to flip
-
-
-@inline_kernel
-def _suspect_touched(mesh: Mesh, editor: Editor) -> int:
-    """Make each edge of the triangles in the log a suspect. Returns how many there are."""
-    count = 0
-    for entry in range(editor.log.count):
-        first = 3 * editor.log.triangles[entry]
-        if mesh.edges[first].origin == UNUSED:
-            continue
-        for edge in range(first, first + 3):
-            twin = mesh.edges[edge].twin
-            # An edge between two touched triangles is listed from one side only.
-            if twin < edge or not editor.triangles[triangle_of(twin)].is_logged:
-                mesh.suspects[count] = edge
-                count += 1
-    return count
 
 
 @inline_kernel
@@ -271,7 +271,7 @@ def _flip_to_three_neighbours(mesh: Mesh, editor: Editor, vertex: int) -> bool:
             edge = second
     return False
 
-
+# %% ../../nbs/7_mesh/02_local_updates.ipynb #3d92b7f4
 @inline_kernel
 def release_spare(mesh: Mesh, editor: Editor, vertex: int, one: int, other: int) -> None:
     """Make a spare of a vertex and two triangles that have left the mesh."""
