@@ -13,7 +13,15 @@ import numpy as np
 from ..core._arrays import Array
 from ..core._kernels import inline_kernel, inner_kernel, record_type
 from ..core._threads import in_bands
-from ..geometry._edits import LOG_SIZE, UNUSED, around
+from inpaint_lit.geometry._edits import (  # noqa: F401, RUF100 (examples)
+    LOG_SIZE,
+    UNUSED,
+    around,
+    editable,
+    move,
+    remove,
+    undo,
+)
 from ..geometry._half_edges import GHOSTS, Mesh, after, before, corners_of, triangle_of
 from ..geometry._predicates import Record
 from ..geometry._triangulation import Triangulation  # noqa: F401, RUF100 (examples)
@@ -25,15 +33,15 @@ __all__ = ['MOST_NEIGHBOURS', 'Objective', 'level_sums', 'Costs', 'for_another_t
 
 # %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #b28f0dac
 class Objective(NamedTuple):
-    """J = D / λ + R, for one picture."""
+    """The cost E = D / λ + R, for one picture."""
 
     sums: Array  # `level_sums` of the picture
     error_weights: Array  # (C,): step² / λ
     level_counts: Array  # (C,)
     spacing: float  # of the lattice, in pixels
-    point_bits: float  # a in the estimate
-    distance_bits: float  # b
-    jump_bits: float  # c
+    point_bits: float  # α in the estimate
+    distance_bits: float  # β
+    jump_bits: float  # γ
 
 
 def level_sums(planes: Array, lows: Array, steps: Array) -> Array:
@@ -43,15 +51,15 @@ def level_sums(planes: Array, lows: Array, steps: Array) -> Array:
     in_levels /= steps[:, None, None]
     return row_sums(in_levels)
 
-
+# %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #71be09aa
 _MOST_LEVELS = 256  # fixed by the file format
 _COST_TABLE = record_type(
     [
         ("channels", np.int64),
         ("error_weights", np.float64, MOST_CHANNELS),
         ("top_levels", np.int64, MOST_CHANNELS),
-        ("base_bits", np.float64),  # of a triangle with ℓ = 1 pixel
-        ("bits_per_doubling", np.float64),  # of ℓ²
+        ("base_bits", np.float64),  # of a triangle with h = 1 pixel
+        ("bits_per_doubling", np.float64),  # of h²
         ("side_bits", np.float64, _MOST_LEVELS),  # of one side of one triangle, by its jump
     ]
 )
@@ -64,8 +72,8 @@ def _cost_table(objective: Objective) -> Record:
     table["channels"] = channels
     table["error_weights"][:channels] = objective.error_weights
     table["top_levels"][:channels] = objective.level_counts - 1
-    cell_bits = objective.distance_bits * math.log2(objective.spacing**2)  # ℓ counts in cells
-    table["base_bits"] = (objective.point_bits - cell_bits) / 2
+    site_bits = objective.distance_bits * math.log2(objective.spacing**2)  # h counts in sites
+    table["base_bits"] = (objective.point_bits - site_bits) / 2
     table["bits_per_doubling"] = objective.distance_bits / 2
     jumps = np.arange(_MOST_LEVELS, dtype=np.int64)
     table["side_bits"] = objective.jump_bits / 6 * np.log2(1 + jumps)
@@ -150,7 +158,7 @@ def triangle_cost(table: Record, levels: Array, form: Record, a: int, b: int, c:
             total += table.side_bits[abs(w - u)]
     return float(total)
 
-
+# %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #c40d7e15
 @inner_kernel
 def _measure_all(mesh: Mesh, costs: Costs, start: int, stop: int) -> None:
     for triangle in range(start, stop):
@@ -257,7 +265,7 @@ def _level_cost(costs: Costs, parabola: _Parabola, channel: int, level: int) -> 
     # Each edge is a side of two triangles.
     return float(costs.table.error_weights[channel] * error + 2 * side_bits)
 
-
+# %% ../../nbs/7_mesh/03_error_plus_bits.ipynb #95e3f2b8
 @inline_kernel
 def _set_level(costs: Costs, vertex: int, channel: int, level: int) -> None:
     """Change a level, and log the old one."""
