@@ -28,7 +28,7 @@ from inpaint_lit.geometry._edits import (
 from ..geometry._half_edges import GHOSTS, NONE, Mesh, after, before, triangle_of
 from ..geometry._predicates import Record, as_pairs
 from ..geometry._triangulation import Triangulation  # noqa: F401, RUF100 (examples)
-from inpaint_lit.mesh._costs import (
+from inpaint_lit.mesh._costs import (  # noqa: F401, RUF100 (examples)
     MOST_NEIGHBOURS,
     Costs,
     Objective,
@@ -36,6 +36,7 @@ from inpaint_lit.mesh._costs import (
     edit_cost,
     for_another_thread,
     keep_costs,
+    level_sums,
     new_costs,
     refit,
     undo_costs,
@@ -279,6 +280,33 @@ def _move_level(mesh: Mesh, costs: Costs, chain: Record, edge: int) -> float:
     return change_level(mesh, costs, vertex, channel, level)
 
 
+@inline_kernel
+def _try_move(
+    mesh: Mesh,
+    editor: Editor,
+    costs: Costs,
+    lattice: Lattice,
+    chain: Record,
+    vertex: int,
+    temperature: float,
+) -> None:
+    """Propose a move at a vertex, price it, and keep it or undo it."""
+    kind = _choose_kind(mesh.points[vertex], lattice, chain)
+    edge = _choose_edge(mesh, vertex, chain)
+    placed = NONE  # the point that has moved, or is new
+    if kind == _LEVEL:
+        change = _move_level(mesh, costs, chain, edge)
+    elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
+        change = edit_cost(mesh, editor.log, costs)
+        if kind != _REMOVAL:
+            placed = editor.log.vertex
+            change += refit(mesh, costs, placed)
+    else:
+        undo(mesh, editor)
+        return
+    _settle(mesh, editor, costs, chain, placed, change, _allowance(chain, temperature))
+
+
 @inner_kernel
 def _visit(
     mesh: Mesh,
@@ -294,20 +322,7 @@ def _visit(
         for _ in range(MOVES_PER_VISIT):
             if editor.vertex_owners[vertex] != editor.name:  # frozen, removed, or still a spare
                 break
-            kind = _choose_kind(mesh.points[vertex], lattice, chain)
-            edge = _choose_edge(mesh, vertex, chain)
-            placed = NONE  # the point that has moved, or is new
-            if kind == _LEVEL:
-                change = _move_level(mesh, costs, chain, edge)
-            elif _edit(mesh, editor, costs, lattice, chain, edge, kind):
-                change = edit_cost(mesh, editor.log, costs)
-                if kind != _REMOVAL:
-                    placed = editor.log.vertex
-                    change += refit(mesh, costs, placed)
-            else:
-                undo(mesh, editor)
-                continue
-            _settle(mesh, editor, costs, chain, placed, change, _allowance(chain, temperature))
+            _try_move(mesh, editor, costs, lattice, chain, vertex, temperature)
 
 # %% ../../nbs/7_mesh/04_annealing.ipynb #5a71e53a
 # Both were chosen by trial: more strips mean more frozen points between them.
@@ -333,6 +348,17 @@ _EXTRA_SPARES = 8  # so that a tiny mesh can grow too
 _VISITS_PER_CALL = 20_000  # Ctrl-C is heard only between calls of the kernel
 
 
+def _new_chain(seed: int, point_count: float, growth: float | None) -> Record:
+    """A generator, and the quota for so many points."""
+    most_loss = 1.0 if growth is None else max(-growth, 0)
+    most_gain = _MOST_GROWTH if growth is None else max(growth, 0)
+    chain = np.zeros(1, _CHAIN)[0]
+    chain["random"] = seed
+    chain["removals_left"] = math.ceil(most_loss * point_count)
+    chain["insertions_left"] = math.ceil(most_gain * point_count)
+    return chain
+
+
 def anneal(
     start: Mesh,
     levels: Array,
@@ -355,17 +381,9 @@ def anneal(
     spare_count = int(_MOST_GROWTH * strip_size) + _EXTRA_SPARES
     parts = editable(start, owners, spare_count)
     costs = new_costs(start, levels, objective, strip_count * spare_count)
-    most_loss = 1.0
-    most_gain = _MOST_GROWTH
-    if growth is not None:
-        most_loss = max(-growth, 0)
-        most_gain = max(growth, 0)
 
     def run_chain(mesh: Mesh, editor: Editor, seed: int) -> None:
-        chain = np.zeros(1, _CHAIN)[0]
-        chain["random"] = seed
-        chain["removals_left"] = math.ceil(most_loss * strip_size)
-        chain["insertions_left"] = math.ceil(most_gain * strip_size)
+        chain = _new_chain(seed, strip_size, growth)
         own_costs = for_another_thread(costs)
         own_points = GHOSTS + np.flatnonzero(owners == editor.name)
         one_sweep = np.concatenate([own_points, editor.spares["vertex"][:spare_count]])
