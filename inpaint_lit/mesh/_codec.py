@@ -40,7 +40,7 @@ def _try_grid(encoder: Encoder) -> None:
     """Find a rough λ and the distance between points, and choose the grid that suits them."""
     for _ in range(_TRIAL_SWEEPS):
         encoder.anneal(1, encoder.settings.cold)
-        encoder.correct_lagrange()
+        _correct_lagrange(encoder)
     encoder.choose_grid()
 
 
@@ -66,7 +66,7 @@ def encode_mesh(
             encoder.allow_for_post_filter()
         aim = _aim(surplus, stage / stages)
         encoder.anneal(max(round(sweeps / stages / aim), 1), temperatures[stage])
-        encoder.correct_lagrange(_aim(surplus, (stage + 1) / stages))
+        _correct_lagrange(encoder, _aim(surplus, (stage + 1) / stages))
         if after_stage:
             after_stage(encoder.mesh)
     encoder.anneal(max(int(_FINAL_SWEEPS * sweeps), 1), temperature=0)
@@ -108,14 +108,54 @@ def _filter_stages(stages: int) -> list[int]:
     reach = min(stages // 3, _MOST_FILTER_STAGES)
     return [stages - remaining for remaining in range(2, reach, 2)]
 
+# %% ../../nbs/7_mesh/07_mesh_codec.ipynb #e85b30c7
+# All were chosen by trial.
+_MISS_GAIN = 0.9  # the change in ln λ for a miss of 1
+_DRIFT_GAIN = 2.0  # and for a change of 1 in the miss
+_LARGEST_CORRECTION = 0.7  # of ln λ in one stage: about a factor of two
+_LEAST_LAGRANGE = 1e-3  # λ falls for ever if no mesh can fill the budget
+
+
+def _correction(miss: float, last_miss: float | None) -> float:
+    """The change of ln λ: up if the file is too large or is growing, and else down."""
+    drift = 0 if last_miss is None else miss - last_miss
+    correction = _MISS_GAIN * miss + _DRIFT_GAIN * drift
+    return min(max(correction, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
+
+
+def _correct_lagrange(encoder: Encoder, aim: float = 1) -> None:
+    """Steer the file towards `aim` times the budget."""
+    miss = math.log(encoder.size() / (aim * encoder.budget))
+    factor = math.exp(_correction(miss, encoder.last_miss))
+    encoder.lagrange = max(encoder.lagrange * factor, _LEAST_LAGRANGE)
+    encoder.last_miss = miss
+
+# %% ../../nbs/7_mesh/07_mesh_codec.ipynb #161df854
+# All were chosen by trial.
+_TOLERANCE = 0.004  # so much of the budget may stay unused, and one byte more
+_MOST_TOLERANCE = 0.01  # in a tiny file even one byte is too much
+_MOST_ROUNDS = 12
+
+
+def _search_count(encoder: Encoder, with_points: Callable[[float], bytes]) -> None:
+    """Ask for files with various numbers of points, until one fills the budget."""
+    with suppress(InputError):  # which says that nothing fits
+        fit_budget(
+            with_points,
+            encoder.budget,
+            start=len(encoder.mesh.points),
+            least=4,  # the corners
+            most=math.prod(encoder.mesh.grid.lattice_shape),
+            slope=1,  # the size is proportional to the number
+            tolerance=min(_TOLERANCE + 1 / encoder.budget, _MOST_TOLERANCE),
+            max_rounds=_MOST_ROUNDS,
+        )
+
 # %% ../../nbs/7_mesh/07_mesh_codec.ipynb #cdbad22e
 # All were chosen by trial.
 _EXTRA_BITS = 0.7 * 1.6 ** np.arange(50, dtype=np.int64)  # the charges that are tried in turn
 _MOST_PAYMENTS = 10  # a point that needs more is useless; but one that is too many has to go
 _SHORT_SEARCH = 40  # sweeps; a search that short gets one sweep for each charge, others two
-_TOLERANCE = 0.004  # so much of the budget may stay unused, and one byte more
-_MOST_TOLERANCE = 0.01  # in a tiny file even one byte is too much
-_MOST_ROUNDS = 12
 _LEAST_FILL = 0.97  # of the budget; a smaller file must be better by the factor below
 _SHORT_FILE_PENALTY = 1.1
 
@@ -152,17 +192,7 @@ def _meet_budget(encoder: Encoder, sweeps: int) -> Draft | None:
         is_short = len(draft.data) < _LEAST_FILL * (encoder.budget + FILTER_BYTES)
         return draft.error * _SHORT_FILE_PENALTY if is_short else draft.error
 
-    with suppress(InputError):  # which says that nothing fits
-        fit_budget(
-            with_points,
-            encoder.budget,
-            start=len(encoder.mesh.points),
-            least=4,  # the corners
-            most=math.prod(encoder.mesh.grid.lattice_shape),
-            slope=1,  # the size is proportional to the number
-            tolerance=min(_TOLERANCE + 1 / encoder.budget, _MOST_TOLERANCE),
-            max_rounds=_MOST_ROUNDS,
-        )
+    _search_count(encoder, with_points)
     return min(drafts, key=score, default=None)
 
 # %% ../../nbs/7_mesh/07_mesh_codec.ipynb #c224b33d

@@ -37,9 +37,9 @@ class MeshSettings(NamedTuple):
     block: float = 0.0  # the side of a block of sites, likewise
     step: float = 2.3  # between levels, relative to √(λ / area of a point)
     chroma_step: float = 0.6  # relative to that of luma
-    point_bits: float = 0.8  # a in the estimate of the bits
-    distance_bits: float = 0.8  # b
-    jump_bits: float = 1.8  # c
+    point_bits: float = 0.8  # α in the estimate of the bits
+    distance_bits: float = 0.8  # β
+    jump_bits: float = 1.8  # γ
     hot: float = 1.0  # the first temperature, in bits
     cold: float = 0.18  # the last
     post_filter: bool = True
@@ -204,12 +204,8 @@ def rehearse_annealing() -> None:
 _FIRST_AREA = 0.5  # the typical area of a point over the mean area, since points crowd together
 _FIRST_LAGRANGE = 0.03  # relative to the first mesh's error for each byte
 _LEAST_FIRST_LAGRANGE = 0.01  # we divide by λ, and the first error may be zero
-_LEAST_LAGRANGE = 1e-3  # λ falls for ever if no mesh can fill the budget
 _PRICE_EXPONENT = 0.8  # λ is lowered by this power of a surplus of points
-_MISS_GAIN = 0.9  # the change in log λ for a miss of 1 in the logarithm of the size
-_DRIFT_GAIN = 2.0  # and for a change of 1 in that miss
 _SWEEPS_PER_FILE = 4  # writing the file takes as long as a sweep or two
-_LARGEST_CORRECTION = 0.7  # of log λ in one stage: about a factor of two
 
 
 class Encoder:
@@ -220,7 +216,7 @@ class Encoder:
         self.budget = budget
         self.settings = settings
         self._rng = np.random.default_rng(0)
-        self._last_miss: float | None = None
+        self.last_miss: float | None = None  # of the size, when λ was last corrected
         self._unmeasured_sweeps = 0
         is_compiling = settings.free_edges and compile_ahead(visit_freely, rehearse_annealing)
 
@@ -248,7 +244,7 @@ class Encoder:
         points = _first_points(self.f, count, self._rng)
         self.mesh = _snap_to_grid(self.mesh.grid, points, self.f)
         self.lagrange /= surplus**_PRICE_EXPONENT
-        self._last_miss = None
+        self.last_miss = None
 
     def _aim_at(self, target: Array) -> None:
         """Measure the error against these planes."""
@@ -304,15 +300,10 @@ class Encoder:
         points = as_pairs(half_edges.points[GHOSTS:])
         self.mesh = StoredMesh(grid, points, levels, half_edges if is_free else None)
 
-    def correct_lagrange(self, aim: float = 1) -> None:
-        """Raise λ if the file is above `aim` times the budget or is growing; else lower it."""
+    def size(self) -> float:
+        """The bytes of the file; between two real files, in proportion to the points."""
         count = len(self.mesh.points)
         if self._unmeasured_sweeps >= _SWEEPS_PER_FILE:
             self._bytes_per_point = len(self.mesh.data) / count
             self._unmeasured_sweeps = 0
-        miss = math.log(count * self._bytes_per_point / (aim * self.budget))
-        drift = 0 if self._last_miss is None else miss - self._last_miss
-        correction = _MISS_GAIN * miss + _DRIFT_GAIN * drift
-        correction = min(max(correction, -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
-        self.lagrange = max(self.lagrange * math.exp(correction), _LEAST_LAGRANGE)
-        self._last_miss = miss
+        return count * self._bytes_per_point
