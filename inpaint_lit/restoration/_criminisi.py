@@ -6,29 +6,27 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 
-from ..core._arrays import Array, Image, Mask
-from ..core._checks import flag, whole_number
-from ..core._kernels import inner_kernel, kernel
+from ..core._arrays import Array, Mask
+from ..core._kernels import inline_kernel, inner_kernel, kernel
 from ..core._progress import progress
-from ..operators._regions import around_holes, smooth_start
+from ..operators._regions import smooth_start
 from inpaint_lit.restoration._patches import (
     NO_CONE,
     NO_GUIDE,
     Canvas,
     Cone,
     Guide,
-    best_source,
+    cone_at,
     new_canvas,
-    paste,
+    start_row,
 )
 from ._seams import hide_seams
 
 # %% auto #0
-__all__ = ['PATCH_RADIUS', 'SEARCH_REACH', 'BLEND', 'LARGEST_RADIUS', 'LARGEST_REACH', 'fill_by_patches', 'criminisi']
+__all__ = ['fill_by_patches', 'copy_and_blend']
 
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #9debe80a
 _WHITE = 255  # the paper divides the data term by the range of the grey values
@@ -38,7 +36,7 @@ _TINY = 1e-9  # added to a divisor that may be zero
 
 @inner_kernel
 def _data_term(canvas: Canvas, y: int, x: int) -> float:
-    """D(p): how strong an edge meets the front at p, and how squarely."""
+    """d(p): how strong an edge meets the front at p, and how squarely."""
     u = canvas.planes
     done = canvas.done
     channels, height, width = u.shape
@@ -64,14 +62,14 @@ def _data_term(canvas: Canvas, y: int, x: int) -> float:
                         steepest = squared_slope
                         gradient_y, gradient_x = uy, ux
 
-    along_normal = gradient_x * normal_y - gradient_y * normal_x  # ∇u⊥ · n
+    along_normal = gradient_x * normal_y - gradient_y * normal_x
     normal_length = math.hypot(normal_y, normal_x)
     return abs(along_normal) / (_WHITE * normal_length + _TINY)
 
 
 @inner_kernel
 def _confidence(canvas: Canvas, y: int, x: int) -> float:
-    """C(p): the mean confidence in the patch at p, where unfinished pixels have none."""
+    """The mean confidence in the patch at p, where unfinished pixels have none."""
     r = canvas.radius
     patch = canvas.confidence[max(y - r, 0) : y + r + 1, max(x - r, 0) : x + r + 1]
     total = 0.0
@@ -108,7 +106,79 @@ def _rank(canvas: Canvas, guide: Guide, y: int, x: int, radius: int) -> None:
         for j in range(width):
             canvas.row_best[i] = max(canvas.row_best[i], canvas.priority[i, j])
 
+# %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #a752a025
+_NOT_FOUND = -1
+
+
+@inline_kernel
+def _add_ssd(canvas: Canvas, y: int, x: int, i: int, left: int, right: int) -> None:
+    """Add the SSD with the target at (y, x) to the costs of a stretch of row `i`."""
+    u = canvas.planes
+    channels, height, width = u.shape
+    r = canvas.radius
+    costs = canvas.costs[left:right]
+    for dy in range(max(-r, -y), min(r + 1, height - y)):
+        for dx in range(max(-r, -x), min(r + 1, width - x)):
+            if not canvas.done[y + dy, x + dx]:
+                continue
+            for c in range(channels):
+                value = u[c, y + dy, x + dx]
+                counterparts = u[c, i + dy, left + dx :]
+                for n in range(len(costs)):  # two slices and no branch, so it is vectorised
+                    costs[n] += (counterparts[n] - value) ** 2
+
+
+@inner_kernel
+def _search(canvas: Canvas, y: int, x: int, reach: int, cone: Cone) -> tuple[int, int]:
+    """The centre of the cheapest source within `reach` and `cone`, or `_NOT_FOUND` twice."""
+    height = len(canvas.done)
+    least_cost = np.inf
+    best_y, best_x = _NOT_FOUND, _NOT_FOUND
+    for i in range(max(y - reach, canvas.radius), min(y + reach + 1, height - canvas.radius)):
+        left, right = start_row(canvas, y, x, i, reach, cone)
+        if left >= right:
+            continue
+        _add_ssd(canvas, y, x, i, left, right)
+        for j in range(left, right):
+            if canvas.costs[j] < least_cost:
+                least_cost = canvas.costs[j]
+                best_y, best_x = i, j
+    return best_y, best_x
+
+
+@inner_kernel
+def _best_source(canvas: Canvas, y: int, x: int, reach: int, cone: Cone) -> tuple[int, int]:
+    """Search, and if there is no source, give up first the cone and then the reach."""
+    source_y, source_x = _search(canvas, y, x, reach, cone)
+    while source_y == _NOT_FOUND:
+        source_y, source_x = _search(canvas, y, x, reach, NO_CONE)
+        reach *= 2
+    return source_y, source_x
+
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #a61185f2
+@inner_kernel
+def _paste(
+    canvas: Canvas, y: int, x: int, source: tuple[int, int], confidence: float, step: int
+) -> None:
+    """Copy the patch at `source` over the unfinished pixels of that at (y, x)."""
+    u = canvas.planes
+    channels, height, width = u.shape
+    r = canvas.radius
+    source_y, source_x = source
+    dy, dx = source_y - y, source_x - x
+    for i in range(max(y - r, 0), min(y + r + 1, height)):
+        for j in range(max(x - r, 0), min(x + r + 1, width)):
+            if canvas.done[i, j]:
+                continue
+            for c in range(canvas.fixed, channels):
+                u[c, i, j] = u[c, i + dy, j + dx]
+            canvas.done[i, j] = True
+            canvas.confidence[i, j] = confidence
+            canvas.shift[0, i, j] = dy
+            canvas.shift[1, i, j] = dx
+            canvas.order[i, j] = step
+
+
 _LEAST_CONFIDENCE = 1e-20  # it shrinks with every copy, and must not underflow in a huge hole
 _BATCH_WORK = 2_000_000  # keeps a batch of steps short enough for Ctrl-C; chosen by trial
 
@@ -117,8 +187,8 @@ _BATCH_WORK = 2_000_000  # keeps a batch of steps short enough for Ctrl-C; chose
 def _copy_patches(canvas: Canvas, guide: Guide, reach: int, start: int, stop: int) -> bool:
     """Do the steps from `start` to `stop`, and return True once the front is empty."""
     is_guided = guide.strength.size > 0
-    # A copy changes pixels up to one radius away. C sees them from a further radius away,
-    # and D from its window and one pixel more.
+    # A copy changes pixels up to one radius away. The confidence sees them from a further
+    # radius away, and the data term from its window and one pixel more.
     affected = 2 * canvas.radius + _SLOPE_RADIUS + 1
     for step in range(start, stop):
         y = int(canvas.row_best.argmax())
@@ -133,12 +203,8 @@ def _copy_patches(canvas: Canvas, guide: Guide, reach: int, start: int, stop: in
             _rank(canvas, guide, y, x, canvas.radius)
             continue
 
-        cone = NO_CONE
-        if is_guided:
-            dy, dx = guide.direction[:, y, x]
-            cone = Cone(np.float64(dy), np.float64(dx))
-        source = best_source(canvas, y, x, reach, cone)
-        paste(canvas, y, x, source, confidence, step)
+        source = _best_source(canvas, y, x, reach, cone_at(guide, y, x))
+        _paste(canvas, y, x, source, confidence, step)
         _rank(canvas, guide, y, x, affected)
     return False
 
@@ -156,48 +222,12 @@ def fill_by_patches(canvas: Canvas, reach: int, guide: Guide = NO_GUIDE) -> None
             return
 
 # %% ../../nbs/6_edges_and_texture/05_criminisi.ipynb #c73e79e8
-# The defaults, which the combined method shares.
-PATCH_RADIUS = 4  # 9×9 pixels, as in both papers
-SEARCH_REACH = 64  # chosen by trial
-BLEND = True
-
-# A search takes time in proportion to the squares of both.
-LARGEST_RADIUS = 32
-LARGEST_REACH = 4096
-
-
-def _fill(planes: Array, known: Mask, radius: int, reach: int, blend: bool) -> Array:
-    """Criminisi's method on the planes of one box."""
+def copy_and_blend(planes: Array, known: Mask, radius: int, reach: int, blend: bool) -> Array:
+    """Criminisi's method, on (C, H, W) planes in grey levels."""
     canvas = new_canvas(planes, known, radius)
     if not canvas.sources.any():
-        return smooth_start(planes, known)
+        return smooth_start(planes, known)  # nothing to copy, so diffuse
     fill_by_patches(canvas, reach)
     if blend:
         return hide_seams(canvas.planes, known, canvas.shift)
     return canvas.planes
-
-
-def criminisi(
-    image: Image,
-    known: Mask,
-    *,
-    radius: int = PATCH_RADIUS,
-    reach: int = SEARCH_REACH,
-    blend: bool = BLEND,
-) -> Image:
-    """Fill holes by copying patches from the rest of the picture, edges first.
-
-    Other Parameters
-    ----------------
-    radius : int
-        A patch has 2 × `radius` + 1 pixels a side; from 1 to 32.
-    reach : int
-        How far to search, in pixels, from 1 to 4096. It is doubled until a source is found.
-    blend : bool
-        Hide the seams between patches.
-    """
-    radius = whole_number("radius", radius, 1, LARGEST_RADIUS)
-    reach = whole_number("reach", reach, 1, LARGEST_REACH)
-    fill = partial(_fill, radius=radius, reach=reach, blend=flag("blend", blend))
-    margin = reach + 2 * radius  # room for a whole source at the end of the reach
-    return around_holes(image, known, margin, fill)

@@ -7,25 +7,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core._arrays import Array, ImageLike, channels, grey_level
-from ..core._axes import in_layout
-from ..core._checks import as_image, positive, require_finite, whole_number
+from ..core._arrays import Array
 from ..core._kernels import inner_kernel
 from ..core._progress import progress
 from ..core._threads import run_all
 
 # %% auto #0
-__all__ = ['FIDELITY', 'LARGEST_MU', 'structure_of_planes', 'decompose']
+__all__ = ['FIDELITY', 'LARGEST_MU', 'structure_of_planes']
 
 # %% ../../nbs/6_edges_and_texture/06_structure_and_texture.ipynb #0d06ea03
 # The state of the iteration is one float32 array, with a plane for each variable.
 _F = 0  # the picture
 _U = 1  # its structure
-_GY, _GX = 2, 3  # the vector field g, whose divergence is the texture
+_WY, _WX = 2, 3  # the vector field w, whose divergence is the texture
 _U_BAR = 4  # u, one step ahead
-_GY_BAR, _GX_BAR = 5, 6  # g, one step ahead
+_WY_BAR, _WX_BAR = 5, 6  # w, one step ahead
 _PY, _PX = 7, 8  # the dual variable of the total variation
-_Q = 9  # the dual variable of the squared residual
+_Z = 9  # the dual variable of the squared residual
 _VARIABLES = 10
 
 
@@ -38,10 +36,9 @@ def _first_state(plane: Array) -> Array:
     return state
 
 # %% ../../nbs/6_edges_and_texture/06_structure_and_texture.ipynb #d09ac99a
-# The iteration converges if τ σ ‖K‖² < 1. Here K (u, g) = (∇u, u + div g), and ‖K‖² < 12.
-# The ratio of the two steps was chosen by trial.
+# The iteration converges if τ α < 1/12. The ratio of the two was chosen by trial.
 _TAU = np.float32(2)
-_SIGMA = np.float32(1 / 28)
+_ALPHA = np.float32(1 / 28)
 
 # Bare numbers would make the arithmetic float64.
 _ZERO = np.float32(0)
@@ -49,8 +46,8 @@ _ONE = np.float32(1)
 
 
 @inner_kernel
-def _dual_step(state: Array, has_right: Array, damping: np.float32) -> None:
-    """Climb in p and q. `has_right` is 0 in the last column, and 1 in the others."""
+def _climb(state: Array, has_right: Array, damping: np.float32) -> None:
+    """Climb in p and z. `has_right` is 0 in the last column, and 1 in the others."""
     height = state.shape[1] - 2
     width = len(has_right)
     for y in range(1, height + 1):
@@ -62,36 +59,36 @@ def _dual_step(state: Array, has_right: Array, damping: np.float32) -> None:
         py = state[_PY, y, 1:]
         px = state[_PX, y, 1:]
         for x in range(width):
-            new_py = py[x] + _SIGMA * has_below * (u_below[x] - u[x])
-            new_px = px[x] + _SIGMA * has_right[x] * (u[x + 1] - u[x])
+            new_py = py[x] + _ALPHA * has_below * (u_below[x] - u[x])
+            new_px = px[x] + _ALPHA * has_right[x] * (u[x + 1] - u[x])
             length = np.sqrt(new_py * new_py + new_px * new_px)
             scale = _ONE / max(length, _ONE)
             py[x] = new_py * scale
             px[x] = new_px * scale
 
-        # q climbs along the residual ū + div ḡ − f.
-        q = state[_Q, y, 1:]
+        # z climbs along the residual ū + div w̄ − f.
+        z = state[_Z, y, 1:]
         f = state[_F, y, 1:]
-        gy = state[_GY_BAR, y, 1:]
-        gy_above = state[_GY_BAR, y - 1, 1:]
-        gx = state[_GX_BAR, y, 1:]
-        gx_left = state[_GX_BAR, y]
+        wy = state[_WY_BAR, y, 1:]
+        wy_above = state[_WY_BAR, y - 1, 1:]
+        wx = state[_WX_BAR, y, 1:]
+        wx_left = state[_WX_BAR, y]
         for x in range(width):
-            residual = u[x] + gy[x] - gy_above[x] + gx[x] - gx_left[x] - f[x]
-            q[x] = (q[x] + _SIGMA * residual) * damping
+            residual = u[x] + wy[x] - wy_above[x] + wx[x] - wx_left[x] - f[x]
+            z[x] = (z[x] + _ALPHA * residual) * damping
 
-
+# %% ../../nbs/6_edges_and_texture/06_structure_and_texture.ipynb #2d27b37d
 @inner_kernel
-def _primal_step(state: Array, has_right: Array, shrink: np.float32) -> None:
-    """Descend in u and g, and look one step ahead."""
+def _descend(state: Array, has_right: Array, shrink: np.float32) -> None:
+    """Descend in u and w, and look one step ahead."""
     height = state.shape[1] - 2
     width = len(has_right)
     for y in range(1, height + 1):
         has_below = _ONE if y < height else _ZERO
-        q = state[_Q, y, 1:]
-        q_below = state[_Q, y + 1, 1:]
+        z = state[_Z, y, 1:]
+        z_below = state[_Z, y + 1, 1:]
 
-        # u moves along div p − q.
+        # u moves along div p − z.
         u = state[_U, y, 1:]
         u_bar = state[_U_BAR, y, 1:]
         py = state[_PY, y, 1:]
@@ -100,32 +97,32 @@ def _primal_step(state: Array, has_right: Array, shrink: np.float32) -> None:
         px_left = state[_PX, y]
         for x in range(width):
             divergence = py[x] - py_above[x] + px[x] - px_left[x]
-            change = _TAU * (divergence - q[x])
+            change = _TAU * (divergence - z[x])
             new_u = u[x] + change
             u_bar[x] = new_u + change
             u[x] = new_u
 
-        # g moves along ∇q, and its length shrinks by τ μ, or to zero.
-        gy = state[_GY, y, 1:]
-        gx = state[_GX, y, 1:]
-        gy_bar = state[_GY_BAR, y, 1:]
-        gx_bar = state[_GX_BAR, y, 1:]
+        # w moves along ∇z, and its length shrinks by τ μ, or to zero.
+        wy = state[_WY, y, 1:]
+        wx = state[_WX, y, 1:]
+        wy_bar = state[_WY_BAR, y, 1:]
+        wx_bar = state[_WX_BAR, y, 1:]
         for x in range(width):
-            old_gy, old_gx = gy[x], gx[x]
-            new_gy = old_gy + _TAU * has_below * (q_below[x] - q[x])
-            new_gx = old_gx + _TAU * has_right[x] * (q[x + 1] - q[x])
-            length = np.sqrt(new_gy * new_gy + new_gx * new_gx)
+            old_wy, old_wx = wy[x], wx[x]
+            new_wy = old_wy + _TAU * has_below * (z_below[x] - z[x])
+            new_wx = old_wx + _TAU * has_right[x] * (z[x + 1] - z[x])
+            length = np.sqrt(new_wy * new_wy + new_wx * new_wx)
             scale = _ONE - shrink / max(length, shrink)
-            new_gy *= scale
-            new_gx *= scale
-            gy_bar[x] = new_gy + new_gy - old_gy
-            gx_bar[x] = new_gx + new_gx - old_gx
-            gy[x] = new_gy
-            gx[x] = new_gx
+            new_wy *= scale
+            new_wx *= scale
+            wy_bar[x] = new_wy + new_wy - old_wy
+            wx_bar[x] = new_wx + new_wx - old_wx
+            wy[x] = new_wy
+            wx[x] = new_wx
 
 # %% ../../nbs/6_edges_and_texture/06_structure_and_texture.ipynb #71a90c1f
 FIDELITY = 0.1  # the default η, which the combined method uses too; chosen by trial
-LARGEST_MU = 1e6  # far beyond the point where g stays zero
+LARGEST_MU = 1e6  # far beyond the point where w stays zero
 _LEAST_SHRINK = 1e-20  # τ μ must not round to zero in float32, or the shrinking divides 0 by 0
 
 
@@ -134,73 +131,14 @@ def _structure(plane: Array, eta: float, mu: float, steps: int) -> Array:
     state = _first_state(plane)
     has_right = np.ones(plane.shape[1], np.float32)
     has_right[-1] = 0
-    damping = np.float32(1 / (1 + float(_SIGMA) / (2 * eta)))
+    damping = np.float32(1 / (1 + float(_ALPHA) / (2 * eta)))
     shrink = np.float32(max(float(_TAU) * mu, _LEAST_SHRINK))
     for _ in progress(range(steps), "decomposing"):
-        _dual_step(state, has_right, damping)
-        _primal_step(state, has_right, shrink)
+        _climb(state, has_right, damping)
+        _descend(state, has_right, shrink)
     return state[_U, 1:-1, 1:-1]
 
 
 def structure_of_planes(planes: Array, eta: float, mu: float, steps: int) -> Array:
     """The structure of (C, H, W) planes in grey levels, with a thread for each channel."""
     return np.stack(run_all(_structure, [(plane, eta, mu, steps) for plane in planes]))
-
-
-def decompose(
-    image: ImageLike,
-    *,
-    fidelity: float = FIDELITY,
-    mu: float = 0.1,
-    iterations: int = 150,
-    channel_axis: int | None = None,
-) -> tuple[Array, Array]:
-    """Split an image into its structure and its texture, whose sum is the image.
-
-    Parameters
-    ----------
-    image : (H, W) or (H, W, C) array, or PIL image
-        A complete picture, of any real dtype and on any scale.
-    fidelity : float
-        The weight η of the squared residual, which is in grey levels (1/255 of the image's
-        range); positive. A smaller one flattens the structure more.
-    mu : float
-        The cost μ of texture, in (0, 1e6]. Patterns finer than about √(8 / μ) pixels are texture.
-    iterations : int
-        The number of steps, at least 1.
-    channel_axis : int or None
-        The axis of the channels, such as 0 for (C, H, W), in the result too. None takes the last.
-
-    Returns
-    -------
-    structure : array of float64
-        The cartoon, in the shape and on the scale of `image`.
-    texture : array of float64
-        `image - structure`, which swings about zero.
-
-    Raises
-    ------
-    InputError
-        If the image has NaN or infinite values, or a number is out of range.
-
-    Examples
-    --------
-    >>> import inpaint_lit as il
-    >>> image = il.sample("shapes")[:64, :64] + [10.0, -10.0] * 32  # add fine stripes
-    >>> structure, texture = il.decompose(image)
-    >>> print(abs(structure[5, 10] - structure[5, 11]) < 2, texture[5, 10] > 8)
-    True True
-    """
-    f = as_image(image, channel_axis=channel_axis).astype(np.float64)
-    require_finite(f, "the image", "fill them first, with inpaint(image)")
-    eta = positive("fidelity", fidelity)
-    mu = positive("mu", mu, LARGEST_MU)
-    steps = whole_number("iterations", iterations, 1)
-
-    # The energy is in grey levels, so that η and μ mean the same for a picture on any scale.
-    low, level = grey_level(f)
-    planes = np.moveaxis((channels(f) - low) / level, 2, 0)
-    u = structure_of_planes(planes, eta, mu, steps)
-    in_levels = np.moveaxis(u, 0, 2).reshape(f.shape).astype(np.float64)
-    structure = in_levels * level + low
-    return in_layout(structure, channel_axis), in_layout(f - structure, channel_axis)

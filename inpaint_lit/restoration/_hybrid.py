@@ -5,33 +5,21 @@
 # %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #80c694bb
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core._arrays import Array, Image, ImageLike, Mask
-from ..core._axes import in_layout
-from ..core._checks import check_options, flag, positive, whole_number
-from ..core._masks import require_known
-from ..core._missing import Damaged, as_damaged
-from ..operators._regions import Scale, around_holes
+from ..core._arrays import Array, Mask
 from ..operators._tensors import orientation, structure_tensor
-from inpaint_lit.restoration._criminisi import (
-    BLEND,
-    LARGEST_RADIUS,
-    LARGEST_REACH,
-    PATCH_RADIUS,
-    SEARCH_REACH,
-    fill_by_patches,
-)
+from ._criminisi import fill_by_patches
 from ._curvature import fill_along_curves
-from ._decomposition import FIDELITY, LARGEST_MU, structure_of_planes
+from ._decomposition import FIDELITY, structure_of_planes
 from ._patches import Guide, new_canvas
 from ._seams import hide_seams
 
 # %% auto #0
-__all__ = ['HybridSteps', 'hybrid', 'hybrid_steps']
+__all__ = ['HybridSteps', 'Settings', 'six_steps']
 
 # %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #3268f93d
 @dataclass(frozen=True, repr=False)
@@ -49,7 +37,7 @@ class HybridSteps:
     result: Array
 
 
-class _Settings(NamedTuple):
+class Settings(NamedTuple):
     """The options of the method."""
 
     radius: int  # of a patch
@@ -77,7 +65,7 @@ def _measure_edges(structure: Array, known: Mask, threshold: float) -> Guide:
 
 
 def _copy_texture(
-    structure: Array, texture: Array, known: Mask, guide: Guide, settings: _Settings
+    structure: Array, texture: Array, known: Mask, guide: Guide, settings: Settings
 ) -> tuple[Array, Array]:
     """The filled texture, and the step that copied each pixel."""
     channels = len(structure)
@@ -92,7 +80,7 @@ def _copy_texture(
     return filled, canvas.order
 
 
-def _six_steps(planes: Array, known: Mask, settings: _Settings) -> HybridSteps:
+def six_steps(planes: Array, known: Mask, settings: Settings) -> HybridSteps:
     """The combined method, with every stage as planes in grey levels."""
     # 1. Smooth along curves.
     smoothed = fill_along_curves(planes, known)
@@ -121,138 +109,3 @@ def _six_steps(planes: Array, known: Mask, settings: _Settings) -> HybridSteps:
         filled_texture=filled_texture,
         result=result,
     )
-
-# %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #b5aaa1be
-_MU = 0.03  # patterns finer than about √(8 / μ) ≈ 16 pixels are texture; chosen by trial
-_THRESHOLD = 1.0  # the paper's test: an edge is strong from β itself
-_LARGEST_THRESHOLD = 1e9  # far beyond the point where no edge is strong
-_LEAST_MARGIN = 32  # pixels around a hole, as smoothing along curves reads on its own
-
-
-def _checked_settings(
-    radius: int = PATCH_RADIUS,
-    reach: int = SEARCH_REACH,
-    mu: float = _MU,
-    threshold: float = _THRESHOLD,
-    blend: bool = BLEND,
-) -> _Settings:
-    """The settings for these options, or an error that names the bad one."""
-    return _Settings(
-        radius=whole_number("radius", radius, 1, LARGEST_RADIUS),
-        reach=whole_number("reach", reach, 1, LARGEST_REACH),
-        mu=positive("mu", mu, LARGEST_MU),
-        threshold=positive("threshold", threshold, _LARGEST_THRESHOLD),
-        blend=flag("blend", blend),
-    )
-
-
-def hybrid(
-    image: Image,
-    known: Mask,
-    *,
-    radius: int = PATCH_RADIUS,
-    reach: int = SEARCH_REACH,
-    mu: float = _MU,
-    threshold: float = _THRESHOLD,
-    blend: bool = BLEND,
-) -> Image:
-    """Fill the structure of a hole by smoothing along curves, and its texture by copying patches.
-
-    Other Parameters
-    ----------------
-    radius : int
-        A patch has 2 × `radius` + 1 pixels a side; from 1 to 32.
-    reach : int
-        How far to search, in pixels, from 1 to 4096. It is doubled until a source is found.
-    mu : float
-        The cost of texture, as for `decompose`; in (0, 1e6]. More leaves more in the structure.
-    threshold : float
-        No patch is centred on an edge of at least this many times the mean strength at the known
-        pixels; in (0, 1e9].
-    blend : bool
-        Hide the seams between patches.
-    """
-    settings = _checked_settings(radius, reach, mu, threshold, blend)
-
-    def fill(planes: Array, known: Mask) -> Array:
-        return _six_steps(planes, known, settings).result
-
-    margin = max(settings.reach + 2 * settings.radius, _LEAST_MARGIN)
-    return around_holes(image, known, margin, fill)
-
-# %% ../../nbs/6_edges_and_texture/07_hybrid.ipynb #81ad6c81
-def _on_image_scale(
-    steps: HybridSteps, damaged: Damaged, scale: Scale, channel_axis: int | None
-) -> HybridSteps:
-    """The stages with the shape and the scale of the picture, in place of planes in grey levels."""
-    picture = damaged.pixels
-
-    def rescaled(planes: Array) -> Array:
-        levels = np.moveaxis(planes, 0, 2).reshape(picture.shape)
-        return levels.astype(np.float64) * scale.level
-
-    # Like `inpaint`, stay in the range of the known values, and return those exactly.
-    result = np.clip(rescaled(steps.result) + scale.low, scale.low, scale.high)
-    result[scale.known] = picture[scale.known]
-    damaged.restore(result)
-    stages = {
-        "smoothed": rescaled(steps.smoothed) + scale.low,
-        "structure": rescaled(steps.structure) + scale.low,
-        "texture": rescaled(steps.texture),  # a difference of two pictures has no offset
-        "filled_texture": rescaled(steps.filled_texture),
-        "result": result,
-    }
-    return replace(steps, **{name: in_layout(each, channel_axis) for name, each in stages.items()})
-
-
-def hybrid_steps(
-    image: ImageLike,
-    *,
-    known: ImageLike = None,
-    holes: ImageLike = None,
-    channel_axis: int | None = None,
-    **options: Any,
-) -> HybridSteps:
-    """Run `inpaint(method="hybrid")` on the whole image, and keep every stage.
-
-    Parameters
-    ----------
-    image : (H, W) or (H, W, C) array, or PIL image
-        Of any real dtype, on any scale.
-    known : (H, W) array or PIL image
-        True or white where a pixel is kept. Give one mask; with neither, NaN marks the holes.
-    holes : (H, W) array or PIL image
-        True or white where a pixel is to be filled.
-    channel_axis : int or None
-        The axis of the channels, such as 0 for (C, H, W), in the result too. None takes the last.
-    **options : keyword arguments
-        The options of the method "hybrid".
-
-    Returns
-    -------
-    steps : HybridSteps
-        `smoothed`, `structure`, `texture`, `filled_texture` and `result` are float64, in the
-        shape and on the scale of `image`. Three maps are (H, W): `strength` of the edges in
-        squared grey levels, `strong` (True where no patch is centred), and `order` (the step that
-        copied a pixel, or −1). `direction` is (2, H, W): the contour's unit vector, as y and x.
-
-    Raises
-    ------
-    InputError
-        For a mask, a known pixel or an option that `inpaint` would refuse.
-
-    Examples
-    --------
-    >>> import inpaint_lit as il
-    >>> image = il.sample("textures")[:64, :64].astype(float)
-    >>> image[28:36, 28:36] = float("nan")
-    >>> steps = il.hybrid_steps(image, radius=3)
-    >>> print(steps.result.shape, steps.direction.shape, steps.order[0, 0])
-    (64, 64) (2, 64, 64) -1
-    """
-    check_options("hybrid_steps", hybrid, options)
-    damaged = as_damaged(image, known, holes, channel_axis=channel_axis)
-    scale = Scale(damaged.pixels, require_known(damaged.known))
-    settings = _checked_settings(**options)
-    steps = _six_steps(scale.planes(), scale.known, settings)
-    return _on_image_scale(steps, damaged, scale, channel_axis)

@@ -10,8 +10,7 @@ from collections.abc import Callable
 
 from ..core._arrays import Image
 from ..operators._registry import OPERATORS
-from ._criminisi import criminisi
-from ._hybrid import hybrid
+from ._patch_options import criminisi, hybrid
 from ._smooth_options import coherence, curvature
 
 # %% auto #0
