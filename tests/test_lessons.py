@@ -58,7 +58,9 @@ def test_three_exercises_each_have_a_check_a_stub_a_solution_and_a_discussion(ce
     checks = [index for index, source in enumerate(cells) if source.startswith("@Exercise")]
     assert len(checks) == 3
     for number, index in enumerate(checks, start=1):
-        task, check, stub, solution, discussion = cells[index - 1 : index + 4]
+        check, stub, solution, discussion = cells[index : index + 4]
+        # A cell with tools for the task may stand between it and its check.
+        task = "".join(cells[index - 2 : index])
         name = re.match(r"@Exercise\ndef (\w+)", check)[1]
         assert f"**{number}. " in task
         assert f"{name}(" in stub
