@@ -47,7 +47,7 @@ class Multigrid(Hierarchy):
         """Inpaint coarse versions of `values`; return the one on the second finest grid."""
         if len(self.levels) == 1:
             return NO_GRID
-        # Each right-hand side is σ f, pooled like the sinks.
+        # Each right-hand side is ψ f, pooled like the sinks.
         self.pool_values(values)
         for finer, level in pairwise(self.levels[1:]):
             self.pool(finer.b, level.b)

@@ -94,7 +94,7 @@ def curvature(
     dt : float
         The time step, in (0, 1e4]. A mean reaches up to √(8 `dt`) pixels along the curve.
     iterations : int
-        The number of steps at each scale, at least 1.
+        The number of rounds at each scale, at least 1.
     """
     improve = partial(
         smooth_along_curves,
