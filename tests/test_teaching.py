@@ -37,6 +37,17 @@ def test_a_codec_may_neither_overspend_nor_pass_notes(photo):
         il.score_codec(lambda f, size: bytes(size + 1), bytes, images={"a": photo})
 
 
+def test_the_scorer_names_the_picture_that_a_decoder_fails_on(photo):
+    def encode(image, size):
+        return bytes(size)
+
+    with pytest.raises(il.InputError, match=r"the shape \(2, 2\) for a, which has"):
+        il.score_codec(encode, lambda _: np.zeros((2, 2)), images={"a": photo})
+    with pytest.raises(il.InputError, match="only the bytes of a, decode raised KeyError") as info:
+        il.score_codec(encode, lambda data: {}[data], images={"a": photo}, ratio=1)
+    assert len(str(info.value)) < 300
+
+
 @pytest.mark.parametrize("start", [0, 1, 17, 38, 39])
 def test_a_saved_widget_has_frames_along_its_first_control(monkeypatch, start):
     monkeypatch.setenv("IN_TEST", "1")

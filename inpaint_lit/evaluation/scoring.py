@@ -30,6 +30,9 @@ from .comparison import psnr_at
 __all__ = ['score_codec']
 
 # %% ../../nbs/library/evaluation/scoring.ipynb #09655bd9
+_LONGEST_CAUSE = 200  # characters; a KeyError may quote a whole file
+
+
 def _decode_alone(frozen_decode: bytes, registrations: Registrations, data: bytes) -> Any:
     """Runs in the other process. The decoder may use registered codecs and operators."""
     restore(registrations)
@@ -79,7 +82,8 @@ def score_codec(
         `encode(image, size)` returns at most `size` bytes.
     decode : callable
         `decode(data)` returns the picture, in its shape and on its scale. It runs in another
-        process, as it was before any encoding, so it can learn only from the bytes.
+        process, with a copy of its variables from before this call, so that these encodings
+        reach it only through their bytes.
     images : dict or None
         Names and their (H, W) or (H, W, C) arrays. None takes three grey samples.
     ratio : float
@@ -133,10 +137,15 @@ def score_codec(
             decoding = pool.executor.submit(_decode_alone, frozen_decode, registrations, data)
             error = decoding.exception()
             if error:
+                cause = repr(error)[:_LONGEST_CAUSE]
                 raise InputError(
-                    f"given only the bytes of {name}, decode raised {error!r}"
+                    f"given only the bytes of {name}, decode raised {cause}"
                 ) from error
             decoded = cast(as_image(decoding.result(), "the decoded picture"), image.dtype)
+            if decoded.shape != image.shape:
+                raise InputError(
+                    f"decode returned the shape {decoded.shape} for {name}, which has {image.shape}"
+                )
 
             rows.append(
                 {

@@ -166,8 +166,7 @@ class Explorer(Box):
 
         @cache
         def frame_at(index: int) -> Frame:
-            if index == start:
-                return as_frame(self.figure)
+            # Not `self.figure`: a second rendering shifts its layout, and the frames would jump.
             with silence():
                 return as_frame(self.draw(**{main: options[index]}, **others))
 

@@ -29,12 +29,14 @@ class LogTicksInView(LogLocator):
 
 
 class PlainPowers(LogFormatter):
-    """Labels such as 10⁻³ and 2×10¹, on the ticks that Matplotlib would label."""
+    """Labels such as 10⁻³, 20 and 2×10², on the ticks that Matplotlib would label."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         if not super().__call__(x, pos):
             return ""
         mantissa, exponent = f"{x:e}".split("e")
+        if int(exponent) in (0, 1):
+            return f"{x:g}"
         power = "10" + str(int(exponent)).translate(_RAISED)
         if float(mantissa) == 1:
             return power
