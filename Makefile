@@ -42,7 +42,7 @@ export: .venv/has-dev  ## write the package from the notebooks
 	$(BIN)/python -m website.colab
 
 notebooks: export  ## run every notebook and save its outputs, one at a time for honest timings
-	$(BIN)/nbdev-test --save --n-workers 0
+	$(BIN)/nbdev-test --save --n-workers 1
 	$(BIN)/nbdev-clean
 
 bench-setup: .venv/has-bench  ## install the peers that benchmarks/ compares with
