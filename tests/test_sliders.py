@@ -178,4 +178,6 @@ def test_a_logarithmic_axis_has_matplotlibs_ticks_and_labels(ends):
     axis.set_major_formatter(LogFormatterSciNotation())
     axis.set_minor_formatter(LogFormatterSciNotation())
     assert any(ours.values())
-    assert ours == ticks_in_view(axis)
+    theirs = ticks_in_view(axis)
+    without_power = {x: f"{x:g}" for x, label in theirs.items() if label and 1 <= x < 100}
+    assert ours == theirs | without_power

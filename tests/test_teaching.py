@@ -68,7 +68,20 @@ def test_a_saved_widget_has_frames_along_its_first_control(monkeypatch, start):
     assert "label = b" in html
     along_main_control = [(height, "b") for height in heights]
     ends_of_other_control = [(start, "a"), (start, "c")]
-    assert sorted(drawn) == sorted(along_main_control + ends_of_other_control)
+    live_picture = [(start, "b")]
+    assert sorted(drawn) == sorted(live_picture + along_main_control + ends_of_other_control)
+
+
+def test_saved_frames_do_not_jump(monkeypatch, photo):
+    monkeypatch.setenv("IN_TEST", "1")
+
+    def draw(unused=1):
+        return show({f"panel\n{number}": photo for number in range(4)}, width=9)
+
+    html = explore(draw, unused=range(3))._repr_mimebundle_()["text/html"]
+    frames = re.findall(r"base64,([\w+/=]+)", html)
+    assert len(frames) == 3
+    assert len(set(frames)) == 1
 
 
 @pytest.mark.parametrize("side", [20, 256])

@@ -28,7 +28,7 @@ __all__ = ['student_copy', 'handout']
 
 # %% ../../nbs/library/cli/handout.ipynb #7258aad9
 _OWN_ANSWER = "*Your prediction, and what you found:*"
-_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)(?:#[\w-]*)?\)")  # to a file, not to the web
+_LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+)(?:#[\w.-]*)?\)")  # to a file, not to the web
 _CHAPTER = re.compile(r"(\.\./)?(\d+_\w+/)?\d+_\w+\.ipynb")
 _PART = re.compile(r"\d+_\w+")
 

@@ -86,7 +86,7 @@ def network(links: Mapping[tuple[_Pixel, _Pixel], str], pixels: Mapping[_Pixel, 
 def with_ellipses(panel: Drawing, matrices: Mapping[_Pixel, Array], radius: float) -> Drawing:
     """`panel` with a circle of that `radius` around some pixels, mapped by their 2×2 matrices."""
     angles = np.linspace(0, 2 * np.pi, 40)
-    circle = radius * np.array([np.sin(angles), np.cos(angles)])
+    circle = radius * np.stack([np.sin(angles), np.cos(angles)])
 
     def draw(axes: Axes) -> None:
         panel(axes)
