@@ -10,7 +10,7 @@ demo: .venv/has-base  ## keep 5 % of a photograph and get it back
 
 lab: .venv/has-lab  ## open the course; the warm-up's parent becomes the server, and so they end together
 	$(BIN)/inpaint-lit warm-up --background >/dev/null & \
-	exec $(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs
+	exec $(BIN)/jupyter lab nbs/00_tour.ipynb --ServerApp.root_dir=nbs $(LAB_FLAGS)
 
 # Two workers fill two cores, where the waiting threads of NumPy's BLAS would only spin.
 test: export OPENBLAS_NUM_THREADS = 1
