@@ -14,7 +14,13 @@ from ..core._kernels import inline_kernel, inner_kernel
 from ..core.errors import FormatError
 from ..entropy._log_tables import LOG_FRACTION_BITS
 from ..entropy._logistic import log2
-from ..entropy._range_coder import Coder, check_supply, run_decoder, run_encoder  # noqa: F401, RUF100 (examples)
+from inpaint_lit.entropy._range_coder import (  # noqa: F401, RUF100 (examples)
+    Coder,
+    check_supply,
+    ideal_bits,
+    run_decoder,
+    run_encoder,
+)
 from ..entropy._softmax import SCORE_UNIT, Choices, code_choice, room_for
 from inpaint_lit.geometry._front import (
     Front,
@@ -136,7 +142,7 @@ class _Model(NamedTuple):
 
 @inner_kernel
 def _add_gate(front: Front, model: _Model, gate: int) -> None:
-    """Stack a gate with those whose squared length has as many binary digits."""
+    """Stack a gate by the whole part of the rounded logarithm of its squared length."""
     a, b = front.points[front.edges[gate].origin], front.points[end_of(front, gate)]
     digits = min(log2(_squared_length(a, b)) >> LOG_FRACTION_BITS, _LENGTH_CLASSES - 1)
     model.older_gates[gate] = model.newest_gates[digits]
