@@ -54,13 +54,14 @@ def test_each_prediction_is_followed_by_its_folded_answer(cells):
 
 
 @each_lesson
-def test_three_exercises_each_have_a_check_a_stub_a_solution_and_a_discussion(cells):
+def test_three_exercises_each_have_a_check_a_stub_a_solution_and_a_discussion(path, cells):
+    kinds = [cell["cell_type"] for cell in json.loads(Page(path).text)["cells"]]
     checks = [index for index, source in enumerate(cells) if source.startswith("@Exercise")]
     assert len(checks) == 3
     for number, index in enumerate(checks, start=1):
         check, stub, solution, discussion = cells[index : index + 4]
-        # A cell with tools for the task may stand between it and its check.
-        task = "".join(cells[index - 2 : index])
+        # One cell of code, with tools for the task, may stand between it and its check.
+        task = cells[index - 2] if kinds[index - 1] == "code" else cells[index - 1]
         name = re.match(r"@Exercise\ndef (\w+)", check)[1]
         assert f"**{number}. " in task
         assert f"{name}(" in stub

@@ -15,7 +15,7 @@ from ._decomposition import LARGEST_MU
 from ._hybrid import Settings, six_steps
 
 # %% auto #0
-__all__ = ['criminisi', 'checked_settings', 'hybrid']
+__all__ = ['checked_settings', 'criminisi', 'hybrid']
 
 # %% ../../nbs/library/restoration/patch_options.ipynb #3681d1da
 _RADIUS = 4  # 9×9 pixels, as in both papers
@@ -26,33 +26,7 @@ _BLEND = True
 _LARGEST_RADIUS = 32
 _LARGEST_REACH = 4096
 
-
-def criminisi(
-    image: Image,
-    known: Mask,
-    *,
-    radius: int = _RADIUS,
-    reach: int = _REACH,
-    blend: bool = _BLEND,
-) -> Image:
-    """Fill holes by copying patches from the rest of the picture, edges first.
-
-    Other Parameters
-    ----------------
-    radius : int
-        A patch has 2 × `radius` + 1 pixels a side; from 1 to 32.
-    reach : int
-        How far to search, in pixels, from 1 to 4096. It is doubled until a source is found.
-    blend : bool
-        Hide the seams between patches.
-    """
-    radius = whole_number("radius", radius, 1, _LARGEST_RADIUS)
-    reach = whole_number("reach", reach, 1, _LARGEST_REACH)
-    fill = partial(copy_and_blend, radius=radius, reach=reach, blend=flag("blend", blend))
-    margin = reach + 2 * radius  # room for a whole source at the end of the reach
-    return around_holes(image, known, margin, fill)
-
-# %% ../../nbs/library/restoration/patch_options.ipynb #925c0506
+# For the combined method only.
 _MU = 0.03  # patterns finer than about √(8 / μ) ≈ 16 pixels are texture; chosen by trial
 _THRESHOLD = 1.0  # the paper's test: an edge is strong from β itself
 _LARGEST_THRESHOLD = 1e9  # far beyond the point where no edge is strong
@@ -74,6 +48,37 @@ def checked_settings(
         threshold=positive("threshold", threshold, _LARGEST_THRESHOLD),
         blend=flag("blend", blend),
     )
+
+
+def _margin(settings: Settings) -> int:
+    """Room around a hole for a whole source at the end of the reach."""
+    return settings.reach + 2 * settings.radius
+
+# %% ../../nbs/library/restoration/patch_options.ipynb #925c0506
+def criminisi(
+    image: Image,
+    known: Mask,
+    *,
+    radius: int = _RADIUS,
+    reach: int = _REACH,
+    blend: bool = _BLEND,
+) -> Image:
+    """Fill holes by copying patches from the rest of the picture, edges first.
+
+    Other Parameters
+    ----------------
+    radius : int
+        A patch has 2 × `radius` + 1 pixels a side; from 1 to 32.
+    reach : int
+        How far to search, in pixels, from 1 to 4096. It is doubled until a source is found.
+    blend : bool
+        Hide the seams between patches.
+    """
+    settings = checked_settings(radius, reach, blend=blend)
+    fill = partial(
+        copy_and_blend, radius=settings.radius, reach=settings.reach, blend=settings.blend
+    )
+    return around_holes(image, known, _margin(settings), fill)
 
 
 def hybrid(
@@ -107,5 +112,5 @@ def hybrid(
     def fill(planes: Array, known: Mask) -> Array:
         return six_steps(planes, known, settings).result
 
-    margin = max(settings.reach + 2 * settings.radius, _LEAST_MARGIN)
+    margin = max(_margin(settings), _LEAST_MARGIN)
     return around_holes(image, known, margin, fill)

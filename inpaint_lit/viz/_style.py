@@ -16,8 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 # %% auto #0
-__all__ = ['Drawing', 'DPI', 'BLUE', 'VERMILION', 'GREEN', 'PURPLE', 'ORANGE', 'SKY', 'GREY', 'COLOURS', 'MARKERS', 'polylines',
-           'skip_empty_axes', 'colour_bar']
+__all__ = ['Drawing', 'DPI', 'BLUE', 'VERMILION', 'GREEN', 'PURPLE', 'ORANGE', 'SKY', 'GREY', 'COLOURS', 'MARKERS', 'BAR_DEPTH',
+           'polylines', 'skip_empty_axes', 'colour_bar']
 
 # %% ../../nbs/library/viz/style.ipynb #fee25372
 Drawing: TypeAlias = Callable[[Axes], object]  # one panel of a figure
@@ -56,9 +56,12 @@ def skip_empty_axes(axes: Axes) -> None:
             axis.set_visible(False)
 
 # %% ../../nbs/library/viz/style.ipynb #57c63b5a
+BAR_DEPTH = 0.08  # how far a colour bar hangs below its panel, over the panel's height
+
+
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
     """Explain the `colours` of what `axes` shows."""
-    beneath = axes.inset_axes((0.1, -0.08, 0.8, 0.045))  # left, bottom, width, height
+    beneath = axes.inset_axes((0.1, -BAR_DEPTH, 0.8, 0.045))  # left, bottom, width, height
     bar = axes.figure.colorbar(colours, cax=beneath, orientation="horizontal", ticks=MaxNLocator(4))
     bar.set_label(label, size=9, labelpad=1)
     beneath.tick_params(labelsize=8)

@@ -22,6 +22,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from ..core._arrays import Array, Image, Mask, channels, white
 from ._log_axes import LogTicksInView, PlainPowers
 from inpaint_lit.viz._style import (
+    BAR_DEPTH,
     BLUE,
     COLOURS,
     DPI,
@@ -244,7 +245,6 @@ _TALLEST = 1.6  # height over width; a taller panel is drawn narrower
 _TITLE_MARGIN = 0.12  # inches
 _TITLE_LINE = 0.17  # inches, for a font of 10 points
 _BAR_TEXT = 0.38  # inches, for a colour bar's ticks and label
-_BAR_DEPTH = 0.08  # how far the bar itself hangs below its panel, over the panel's height
 
 
 def show(
@@ -270,7 +270,7 @@ def show(
     title_lines = max(title.count("\n") + 1 for title in panels)
     title_height = _TITLE_MARGIN + _TITLE_LINE * title_lines
     rows_with_bars = {index // columns for index, axes in enumerate(figure.axes) if axes.child_axes}
-    bar_height = _BAR_DEPTH * panel_height + _BAR_TEXT
+    bar_height = BAR_DEPTH * panel_height + _BAR_TEXT
     height = rows * (panel_height + title_height) + len(rows_with_bars) * bar_height
     figure.set_size_inches(columns * panel_width, height)
     return Picture(figure)
